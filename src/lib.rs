@@ -1,0 +1,13 @@
+//! Deterministic test data that satisfies a real schema.
+
+#![allow(dead_code, unused_imports)]
+
+mod error;
+mod expr;
+mod recipe;
+mod rows;
+mod schema;
+mod solve;
+mod values;
+
+pub use error::{Error, ErrorKind, Result};

@@ -1,0 +1,5 @@
+//! Seed files: parse, check, and point at the line that is wrong.
+
+mod model;
+
+pub use model::*;

@@ -1,0 +1,95 @@
+//! One row: its cells in Postgres's text form, side by side in one buffer that is used again for the next.
+
+use crate::expr::{Input, Inputs};
+
+#[derive(Clone, Debug, Default)]
+pub struct Row {
+    bytes: Vec<u8>,
+    spans: Vec<Span>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Span {
+    start: u32,
+    end: u32,
+}
+
+const UNSET: Span = Span { start: u32::MAX, end: 0 };
+const NULL: Span = Span { start: u32::MAX, end: 1 };
+
+impl Row {
+    pub fn from_cells<'a>(cells: impl IntoIterator<Item = Option<&'a str>>) -> Self {
+        let mut row = Self::default();
+        for (column, cell) in cells.into_iter().enumerate() {
+            row.spans.push(UNSET);
+            row.set(column, cell.map(str::as_bytes));
+        }
+        row
+    }
+
+    /// Forgets every cell.
+    #[inline]
+    pub fn reset(&mut self, width: usize) {
+        self.bytes.clear();
+        self.spans.clear();
+        self.spans.resize(width, UNSET);
+    }
+
+    /// A cell's UTF-8, or `None` for NULL.
+    #[inline]
+    pub fn bytes(&self, column: usize) -> Option<&[u8]> {
+        let Span { start, end } = self.spans[column];
+        self.bytes.get(start as usize..end as usize)
+    }
+
+    #[inline]
+    pub fn text(&self, column: usize) -> Option<&str> {
+        self.bytes(column).map(|bytes| str::from_utf8(bytes).expect("cells are written from text"))
+    }
+
+    #[inline]
+    pub fn is_set(&self, column: usize) -> bool {
+        self.spans[column] != UNSET
+    }
+
+    #[inline]
+    pub fn set(&mut self, column: usize, cell: Option<&[u8]>) {
+        match cell {
+            Some(bytes) => self.write(column, |out| out.extend_from_slice(bytes)),
+            None => self.spans[column] = NULL,
+        }
+    }
+
+    /// Sets a cell to what `append` adds to the buffer.
+    #[inline]
+    pub fn write<T>(&mut self, column: usize, append: impl FnOnce(&mut Vec<u8>) -> T) -> T {
+        let start = self.bytes.len() as u32;
+        let result = append(&mut self.bytes);
+        self.spans[column] = Span { start, end: self.bytes.len() as u32 };
+        result
+    }
+
+    /// Forgets a cell, and frees its bytes if they were the last written.
+    #[inline]
+    pub fn unset(&mut self, column: usize) {
+        let Span { start, end } = std::mem::replace(&mut self.spans[column], UNSET);
+        if start < end && end as usize == self.bytes.len() {
+            self.bytes.truncate(start as usize);
+            // An empty cell that was written afterwards would now lie past the end.
+            for span in self.spans.iter_mut().filter(|span| span.start == end) {
+                *span = Span { start: 0, end: 0 };
+            }
+        }
+    }
+}
+
+impl Inputs for Row {
+    #[inline]
+    fn input(&self, slot: usize) -> Input<'_> {
+        match self.text(slot) {
+            Some(text) => Input::Text(text),
+            None if self.is_set(slot) => Input::Null,
+            None => Input::Unset,
+        }
+    }
+}
