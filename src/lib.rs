@@ -8,6 +8,7 @@ mod recipe;
 mod rows;
 mod schema;
 mod solve;
+mod source;
 mod values;
 
 pub use error::{Error, ErrorKind, Result};
