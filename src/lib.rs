@@ -2,6 +2,7 @@
 
 #![allow(dead_code, unused_imports)]
 
+mod db;
 mod error;
 mod expr;
 mod recipe;

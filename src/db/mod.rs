@@ -1,0 +1,14 @@
+//! Talking to servers: Postgres, and the HTTP API of a Supabase project.
+
+mod address;
+mod api;
+mod connection;
+mod error;
+mod host;
+mod tls;
+
+pub use address::Address;
+pub use api::{Api, ApiResponse, Caller, encode_path, encode_segment};
+pub use connection::{Canceller, Connection, CopyIn, Rows};
+pub use error::DbError;
+pub use host::is_local_host;
