@@ -5,6 +5,7 @@
 mod db;
 mod error;
 mod expr;
+mod input;
 mod recipe;
 mod rows;
 mod schema;

@@ -1,0 +1,8 @@
+//! Users' files, however they were saved: decoded to text, and parsed to trees and rows that know their places.
+
+mod json;
+mod node;
+mod text;
+pub mod yaml;
+
+pub use text::{decode, read_text, source};
