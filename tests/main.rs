@@ -1,1 +1,4 @@
 //! The one integration-test binary: the real program, against real servers.
+
+#[allow(dead_code, unused_imports)]
+mod support;
