@@ -28,6 +28,8 @@ pub struct World {
     pub locale: Locale,
     /// Microseconds since 1970.
     pub now: i64,
+    /// The same for the whole run: `StreamKey::root(seed).draw()`.
+    pub seed: Draw,
 }
 
 /// What a column's values should be like. Limits always win over it.
@@ -82,12 +84,17 @@ impl Style {
 }
 
 /// The randomness for one value.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Cue {
     /// The cell's own.
     pub draw: Draw,
     /// Shared by the cells of a row, so that name, email, address, phone, title and slug belong together.
     pub persona: Draw,
+    /// The same for every cell of a column, and different for each column: its [`StreamKey::draw`]. It scrambles tags.
+    pub column: Draw,
+    /// The row's number on the first attempt at a value, and `None` on retries. Rows take turns through lists of
+    /// names, so that ten categories are ten different ones. A tag, if any, should be this number where it can.
+    pub turn: Option<u64>,
     /// Asks for a value that no other tag gives, even ignoring case. Only for makers that [take tags](Maker::takes_tags).
     pub tag: Option<u64>,
 }
