@@ -75,6 +75,12 @@ impl Error {
         }
     }
 
+    /// The choice whose name is `text` in any letter case, or else [`Error::unknown`].
+    pub(crate) fn choose<T: Copy>(what: &str, text: &str, choices: &[T], name: fn(T) -> &'static str) -> Result<T> {
+        let found = choices.iter().copied().find(|&choice| name(choice).eq_ignore_ascii_case(text));
+        found.ok_or_else(|| Self::unknown(what, text, choices.iter().map(|&choice| name(choice))))
+    }
+
     /// Whose fault this is.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `seed` program.
+
+fn main() -> std::process::ExitCode {
+    seedbed::cli::main()
+}

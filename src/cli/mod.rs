@@ -1,0 +1,62 @@
+//! The command line: a thin front that parses flags, runs one command and turns its outcome into an exit code.
+
+mod console;
+mod manual;
+mod options;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::{ErrorKind, Result};
+
+/// Deterministic test data that satisfies a real schema
+#[derive(Parser)]
+#[command(name = "seed", version, max_term_width = 110, after_help = EXIT_CODES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Print only warnings and errors on standard error
+    #[arg(long, short, global = true, display_order = 900)]
+    quiet: bool,
+}
+
+const EXIT_CODES: &str =
+    "Exit codes: 0 done; 1 a test, check or validation failed; 2 bad usage or input; 3 the database or network failed.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print a script that completes commands and flags in a shell
+    Completions(manual::Completions),
+    /// Print the manual page
+    Man(manual::Man),
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        match self {
+            Self::Completions(command) => command.run(),
+            Self::Man(command) => command.run(),
+        }
+    }
+}
+
+/// Runs the program on the process's arguments.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    console::set_quiet(cli.quiet);
+    match cli.command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader has seen enough, as in `seed generate | head`. That does not excuse a failed test.
+        Err(error) if console::pipe_is_closed() && error.kind() != ErrorKind::Failed => ExitCode::SUCCESS,
+        Err(error) => {
+            console::error(&error);
+            ExitCode::from(match error.kind() {
+                ErrorKind::Failed => 1,
+                ErrorKind::Input => 2,
+                ErrorKind::Database => 3,
+            })
+        }
+    }
+}
