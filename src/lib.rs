@@ -2,10 +2,16 @@
 
 #![allow(dead_code, unused_imports)]
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod db;
 mod error;
 mod expr;
+mod format;
 mod input;
+mod modes;
+mod project;
 mod recipe;
 mod rows;
 mod schema;

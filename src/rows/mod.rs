@@ -1,5 +1,6 @@
 //! Runs a blueprint: any row of any table, on any thread.
 
+pub mod chunks;
 mod row;
 
 use std::sync::Arc;

@@ -1,0 +1,181 @@
+//! Opens a project: finds the seed file and the schema, and lays the flags over them.
+
+mod find;
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use crate::Result;
+use crate::modes::Mode;
+use crate::recipe::{Recipe, TableRecipe};
+use crate::rows::Blueprint;
+use crate::schema::{Role, Schema};
+use crate::solve::{Target, solve};
+use crate::source::{self, Source};
+
+pub use find::seed_names;
+
+pub const DEFAULT_NAME: &str = "default";
+
+/// Which project to open, and the settings that beat its seed file.
+#[derive(Clone, Default)]
+pub struct Options {
+    /// Where the search starts, and what paths here are relative to. Empty for the current folder.
+    pub folder: PathBuf,
+    /// A name under `seeds/`, or the path of a seed file. Without one, `seeds/default.yaml` is used if it exists.
+    pub name: Option<String>,
+    pub profile: Option<String>,
+    pub schema: Option<String>,
+    pub seed: Option<String>,
+    pub count: Option<u64>,
+    pub table_counts: Vec<(String, u64)>,
+    pub mode: Option<Mode>,
+}
+
+/// A recipe, and the place of its schema. The schema is read when it is first needed, and clones made after that
+/// share it.
+#[derive(Clone)]
+pub struct Project {
+    /// The seed file's name, without its folder or extension.
+    pub name: String,
+    /// The folder that holds, or would hold, `seeds/` and `schemas/`.
+    pub root: PathBuf,
+    pub seed_file: Option<PathBuf>,
+    pub recipe: Recipe,
+    pub mode: Mode,
+    /// Where the seed file sends its rows.
+    pub output: Option<PathBuf>,
+    /// The schema that `--schema` or the seed file names. Without one, [`Project::source`] looks for it.
+    pub named_source: Option<Source>,
+    folder: PathBuf,
+    notes: Vec<String>,
+    read: OnceLock<Read>,
+}
+
+/// A [`source::Reading`] whose schema can be shared.
+#[derive(Clone)]
+struct Read {
+    schema: Arc<Schema>,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Project {
+    pub fn open(options: &Options) -> Result<Self> {
+        let seed_file = find::seed_file(&options.folder, options.name.as_deref())?;
+        let project = Self::with_seed_file(options, seed_file)?;
+        // Someone who only said `--schema other.sql` did not ask for the rules of this project's tables.
+        let was_found = options.name.is_none() && options.schema.is_some() && options.profile.is_none();
+        match &project.seed_file {
+            Some(path) if was_found && project.is_for_another_schema(options)? => {
+                let notes = vec![format!("{} is for another schema, and was not used", path.display())];
+                Ok(Self { notes, read: project.read, ..Self::with_seed_file(options, None)? })
+            }
+            _ => Ok(project),
+        }
+    }
+
+    fn with_seed_file(options: &Options, seed_file: Option<PathBuf>) -> Result<Self> {
+        let mut project = Self {
+            name: seed_file.as_deref().map_or(DEFAULT_NAME.into(), find::name_of),
+            root: find::root(&options.folder, seed_file.as_deref()),
+            seed_file,
+            recipe: Recipe::default(),
+            mode: Mode::Valid,
+            output: None,
+            named_source: options.schema.as_deref().map(|text| Source::parse(text, &options.folder)).transpose()?,
+            folder: options.folder.clone(),
+            notes: Vec::new(),
+            read: OnceLock::new(),
+        };
+        project.read_seed_file(options.profile.as_deref())?;
+        project.apply(options);
+        Ok(project)
+    }
+
+    fn read_seed_file(&mut self, _profile: Option<&str>) -> Result<()> {
+        match self.seed_file {
+            Some(_) => todo!(),
+            None => Ok(()),
+        }
+    }
+
+    /// Lays the seed, the counts and the mode of `options` over the recipe.
+    pub fn apply(&mut self, options: &Options) {
+        if let Some(seed) = &options.seed {
+            self.recipe.seed = seed.parse::<i128>().map_or_else(|_| seed.clone(), |number| number.to_string());
+        }
+        self.recipe.count = options.count.unwrap_or(self.recipe.count);
+        self.mode = options.mode.unwrap_or(self.mode);
+        for (name, count) in &options.table_counts {
+            let tables = &mut self.recipe.tables;
+            let place = tables.iter().position(|table| is_same_table(&table.name.value, name)).unwrap_or_else(|| {
+                tables.push(TableRecipe::new(name.clone().into()));
+                tables.len() - 1
+            });
+            (tables[place].count, tables[place].per) = (Some((*count).into()), None);
+        }
+    }
+
+    fn is_for_another_schema(&self, options: &Options) -> Result<bool> {
+        let is_flag = |name: &str| options.table_counts.iter().any(|(flagged, _)| flagged == name);
+        let mut names = self.recipe.tables.iter().map(|table| &table.name.value).filter(|name| !is_flag(name));
+        let has_users = self.recipe.users.count.is_some() || !self.recipe.users.named.is_empty();
+        if names.clone().next().is_none() && !has_users {
+            return Ok(false);
+        }
+        let schema = self.schema()?;
+        let lacks_users = has_users && schema.tables.iter().all(|table| table.role != Role::Users);
+        Ok(lacks_users || names.any(|name| schema.position(name).is_none()))
+    }
+
+    /// The schema that was named, or else the one that is found near the project.
+    pub fn source(&self) -> Result<Source> {
+        let start = if self.seed_file.is_some() { &self.root } else { &self.folder };
+        self.named_source.clone().map_or_else(|| Source::discover(start), Ok)
+    }
+
+    pub fn source_options(&self) -> source::Options {
+        let names = self.recipe.tables.iter().map(|table| without_public(&table.name.value).to_owned());
+        source::Options { copy_rows_of: names.collect(), snapshots: Some(self.root.join("schemas")) }
+    }
+
+    pub fn schema(&self) -> Result<Arc<Schema>> {
+        Ok(self.read()?.schema.clone())
+    }
+
+    fn read(&self) -> Result<&Read> {
+        if let Some(read) = self.read.get() {
+            return Ok(read);
+        }
+        let source::Reading { schema, notes, warnings } = source::read(&self.source()?, &self.source_options())?;
+        Ok(self.read.get_or_init(|| Read { schema: Arc::new(schema), notes, warnings }))
+    }
+
+    /// Reads the schema and solves. The blueprint's notes and warnings include those of the reading.
+    pub fn blueprint(&self, target: Target) -> Result<Blueprint> {
+        self.blueprint_for(self.schema()?, target)
+    }
+
+    /// Solves for a schema that the caller has read or changed, such as one with a live database's rows.
+    pub fn blueprint_for(&self, schema: Arc<Schema>, target: Target) -> Result<Blueprint> {
+        if self.mode != Mode::Valid {
+            return Err(crate::Error::input(format!("the {} mode is not available", self.mode.name())));
+        }
+        let mut blueprint = solve(schema, &self.recipe, target)?;
+        if let Some(read) = self.read.get() {
+            blueprint.notes.splice(..0, read.notes.iter().cloned());
+            blueprint.warnings.splice(..0, read.warnings.iter().cloned());
+        }
+        blueprint.notes.splice(..0, self.notes.iter().cloned());
+        Ok(blueprint)
+    }
+}
+
+fn is_same_table(a: &str, b: &str) -> bool {
+    without_public(a) == without_public(b)
+}
+
+fn without_public(table: &str) -> &str {
+    table.strip_prefix("public.").unwrap_or(table)
+}
