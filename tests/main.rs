@@ -1,4 +1,5 @@
 //! The one integration-test binary: the real program, against real servers.
 
+mod docs;
 #[allow(dead_code, unused_imports)]
 mod support;
