@@ -1,11 +1,15 @@
 //! One expression language, Postgres's: CHECKs, index predicates, derived columns and `seed validate`.
 
+pub mod calendar;
+mod fault;
+pub mod literal;
 mod tree;
 mod value;
 
 use crate::schema::{Function, Type};
-pub use tree::{Arithmetic, Comparison, Expr, Matcher};
-pub use value::{Decimal, Interval, Range, Value};
+pub use fault::Fault;
+pub use tree::{Arithmetic, Callee, Comparison, Expr, Matcher};
+pub use value::{Decimal, Interval, Network, Range, Rounding, Value, read_hex, write_hex, write_uuid};
 
 /// What the names in an expression stand for.
 pub trait Scope {
@@ -62,17 +66,6 @@ pub enum Input<'a> {
 /// The row that an expression is evaluated on.
 pub trait Inputs {
     fn input(&self, slot: usize) -> Input<'_>;
-}
-
-/// Why an expression has no value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fault {
-    /// The answer depends on an input that is [`Input::Unset`].
-    Undecided,
-    /// Postgres would raise this SQLSTATE.
-    Raises(&'static str),
-    /// We cannot tell what Postgres would answer.
-    Unsupported,
 }
 
 impl Expr {

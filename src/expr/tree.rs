@@ -1,5 +1,6 @@
 //! The compiled form of an expression. The solver reasons over this tree, so each idea has one spelling in it.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::Value;
@@ -57,6 +58,32 @@ pub enum Comparison {
     Le,
     Gt,
     Ge,
+}
+
+impl Comparison {
+    pub fn from_operator(operator: &str) -> Option<Self> {
+        Some(match operator {
+            "=" => Self::Eq,
+            "<>" | "!=" => Self::Ne,
+            "<" => Self::Lt,
+            "<=" => Self::Le,
+            ">" => Self::Gt,
+            ">=" => Self::Ge,
+            _ => return None,
+        })
+    }
+
+    /// Whether the comparison is true of two values in this order.
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Eq => order.is_eq(),
+            Self::Ne => order.is_ne(),
+            Self::Lt => order.is_lt(),
+            Self::Le => order.is_le(),
+            Self::Gt => order.is_gt(),
+            Self::Ge => order.is_ge(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,173 @@
+//! The proleptic Gregorian calendar, in days and microseconds since 1970 in UTC.
+
+use super::Interval;
+
+pub const SECOND: i64 = 1_000_000;
+pub const MINUTE: i64 = 60 * SECOND;
+pub const HOUR: i64 = 60 * MINUTE;
+pub const DAY: i64 = 24 * HOUR;
+
+/// Days in the 400 years after which the calendar repeats.
+const CYCLE: i64 = 146_097;
+/// Days from 1 March of year 0 to 1970. Years that start in March end with their leap day.
+const MARCH_ZERO: i64 = 719_468;
+
+/// A day of the calendar. Year 0 is 1 BC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Civil {
+    pub year: i32,
+    pub month: u32,
+    pub day: u32,
+}
+
+impl Civil {
+    pub fn from_days(days: i64) -> Self {
+        let (cycle, in_cycle) = ((days + MARCH_ZERO).div_euclid(CYCLE), (days + MARCH_ZERO).rem_euclid(CYCLE));
+        let year = (in_cycle - in_cycle / 1460 + in_cycle / 36_524 - in_cycle / 146_096) / 365;
+        let in_year = in_cycle - (365 * year + year / 4 - year / 100);
+        let from_march = (5 * in_year + 2) / 153;
+        let month = (from_march + 2) % 12 + 1;
+        Self {
+            year: (cycle * 400 + year + i64::from(month <= 2)) as i32,
+            month: month as u32,
+            day: (in_year - (153 * from_march + 2) / 5 + 1) as u32,
+        }
+    }
+
+    pub fn from_micros(micros: i64) -> Self {
+        Self::from_days(micros.div_euclid(DAY))
+    }
+
+    /// Days since 1970.
+    pub fn days(self) -> i64 {
+        let year = i64::from(self.year) - i64::from(self.month <= 2);
+        let (cycle, year) = (year.div_euclid(400), year.rem_euclid(400));
+        let in_year = (153 * ((i64::from(self.month) + 9) % 12) + 2) / 5 + i64::from(self.day) - 1;
+        cycle * CYCLE + year * 365 + year / 4 - year / 100 + in_year - MARCH_ZERO
+    }
+
+    pub fn is_valid(self) -> bool {
+        (1..=12).contains(&self.month) && (1..=days_in_month(self.year, self.month)).contains(&self.day)
+    }
+
+    /// The same day of another month, or that month's last day.
+    pub fn add_months(self, months: i32) -> Self {
+        let total = i64::from(self.year) * 12 + i64::from(self.month) - 1 + i64::from(months);
+        let (year, month) = (total.div_euclid(12) as i32, total.rem_euclid(12) as u32 + 1);
+        Self { year, month, day: self.day.min(days_in_month(year, month)) }
+    }
+}
+
+pub fn days_in_month(year: i32, month: u32) -> u32 {
+    match month {
+        2 if year % 4 == 0 && (year % 100 != 0 || year % 400 == 0) => 29,
+        2 => 28,
+        4 | 6 | 9 | 11 => 30,
+        _ => 31,
+    }
+}
+
+/// From 1 for Monday to 7 for Sunday.
+pub fn weekday(days: i64) -> i64 {
+    (days + 3).rem_euclid(7) + 1
+}
+
+/// Adds months, then days, then time, as Postgres does. Infinity (`i64::MIN` or `i64::MAX`) stays as it is.
+pub fn add_interval(micros: i64, interval: Interval) -> Option<i64> {
+    if is_infinite(micros) {
+        return Some(micros);
+    }
+    let days = match interval.months {
+        0 => micros.div_euclid(DAY),
+        months => Civil::from_micros(micros).add_months(months).days(),
+    };
+    (days + i64::from(interval.days))
+        .checked_mul(DAY)?
+        .checked_add(micros.rem_euclid(DAY))?
+        .checked_add(interval.micros)
+}
+
+pub fn is_infinite(micros: i64) -> bool {
+    micros == i64::MIN || micros == i64::MAX
+}
+
+/// The start of a day. Infinite dates (`i32::MIN` and `i32::MAX`) give infinite timestamps.
+pub fn midnight(days: i32) -> i64 {
+    i64::from(days).saturating_mul(DAY)
+}
+
+/// The day that holds a timestamp.
+pub fn day_of(micros: i64) -> i32 {
+    match micros {
+        i64::MIN => i32::MIN,
+        i64::MAX => i32::MAX,
+        _ => micros.div_euclid(DAY) as i32,
+    }
+}
+
+/// Appends `2025-03-04`.
+pub fn write_date(days: i32, out: &mut Vec<u8>) {
+    match days {
+        i32::MIN => out.extend_from_slice(b"-infinity"),
+        i32::MAX => out.extend_from_slice(b"infinity"),
+        _ => {
+            let civil = Civil::from_days(days.into());
+            write_civil(civil, out);
+            write_era(civil, out);
+        }
+    }
+}
+
+/// Appends `10:11:12`, and a fraction if there is one. The hours may pass 24.
+pub fn write_time(micros: u64, out: &mut Vec<u8>) {
+    let (seconds, fraction) = (micros / 1_000_000, micros % 1_000_000);
+    write_padded(seconds / 3600, 2, out);
+    out.push(b':');
+    write_padded(seconds / 60 % 60, 2, out);
+    out.push(b':');
+    write_padded(seconds % 60, 2, out);
+    if fraction != 0 {
+        out.push(b'.');
+        write_padded(fraction, 6, out);
+        while out.last() == Some(&b'0') {
+            out.pop();
+        }
+    }
+}
+
+/// Appends `2025-03-04 10:11:12`, and `+00` if it is `zoned`.
+pub fn write_timestamp(micros: i64, zoned: bool, out: &mut Vec<u8>) {
+    if is_infinite(micros) {
+        return write_date(day_of(micros), out);
+    }
+    let civil = Civil::from_micros(micros);
+    write_civil(civil, out);
+    out.push(b' ');
+    write_time(micros.rem_euclid(DAY) as u64, out);
+    if zoned {
+        out.extend_from_slice(b"+00");
+    }
+    write_era(civil, out);
+}
+
+fn write_civil(civil: Civil, out: &mut Vec<u8>) {
+    write_padded(if civil.year > 0 { civil.year } else { 1 - civil.year } as u64, 4, out);
+    out.push(b'-');
+    write_padded(civil.month.into(), 2, out);
+    out.push(b'-');
+    write_padded(civil.day.into(), 2, out);
+}
+
+fn write_era(civil: Civil, out: &mut Vec<u8>) {
+    if civil.year <= 0 {
+        out.extend_from_slice(b" BC");
+    }
+}
+
+/// Appends a number with leading zeros up to `width` digits.
+pub fn write_padded(number: u64, width: usize, out: &mut Vec<u8>) {
+    let mut buffer = itoa::Buffer::new();
+    let digits = buffer.format(number);
+    out.resize(out.len() + width.saturating_sub(digits.len()), b'0');
+    out.extend_from_slice(digits.as_bytes());
+}
