@@ -11,6 +11,7 @@ mod expr;
 mod format;
 mod input;
 mod modes;
+mod output;
 mod project;
 mod recipe;
 mod rows;

@@ -1,6 +1,8 @@
 //! The command line: a thin front that parses flags, runs one command and turns its outcome into an exit code.
 
 mod console;
+mod explain;
+mod generate;
 mod manual;
 mod options;
 
@@ -27,6 +29,10 @@ const EXIT_CODES: &str =
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write rows as SQL, JSON, CSV or Parquet
+    Generate(generate::Generate),
+    /// Say what each column will get, and which rule or setting decided it
+    Explain(explain::Explain),
     /// Print a script that completes commands and flags in a shell
     Completions(manual::Completions),
     /// Print the manual page
@@ -36,6 +42,8 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
+            Self::Generate(command) => command.run(),
+            Self::Explain(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }

@@ -75,6 +75,11 @@ impl Project {
         }
     }
 
+    /// Whether [`Options::name`] is a seed file's.
+    pub fn is_seed_file(options: &Options) -> bool {
+        find::seed_file(&options.folder, options.name.as_deref()).is_ok()
+    }
+
     fn with_seed_file(options: &Options, seed_file: Option<PathBuf>) -> Result<Self> {
         let mut project = Self {
             name: seed_file.as_deref().map_or(DEFAULT_NAME.into(), find::name_of),

@@ -38,10 +38,6 @@ impl Shard {
         let edge = |shards: u64| (u128::from(len) * u128::from(shards) / u128::from(self.of)) as u64;
         edge(self.number - 1)..edge(self.number)
     }
-
-    pub fn is_first(self) -> bool {
-        self.number == 1
-    }
 }
 
 impl FromStr for Shard {
