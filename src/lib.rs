@@ -10,6 +10,7 @@ mod error;
 mod expr;
 mod format;
 mod input;
+mod json_schema;
 mod modes;
 mod output;
 mod project;

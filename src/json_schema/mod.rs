@@ -1,0 +1,306 @@
+//! JSON Schema, compiled: every draft and dialect becomes one graph of rules, which validates values.
+//!
+//! References are resolved while compiling, so nothing after that knows of drafts, URIs or files.
+
+mod compile;
+mod discriminator;
+mod keywords;
+mod kinds;
+mod number;
+mod regex;
+mod resources;
+mod rule;
+mod validate;
+
+use std::fmt;
+use std::ops::Index;
+use std::sync::{Arc, OnceLock};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+pub use compile::{Compiler, Problem, Spot};
+pub use kinds::Kinds;
+pub use number::Number;
+pub use regex::Regex;
+pub use resources::{Draft, Loader, NoFiles, escape_step};
+pub use rule::{Bound, Members, Rule, Size};
+pub use validate::{Violation, equal};
+
+/// The extension keyword that names a generator for a value.
+pub const GENERATOR_KEYWORD: &str = "x-seed-gen";
+
+/// One schema of a graph. Clones are cheap.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct JsonSchema {
+    /// Many schemas share it, so it is stored apart from them, and [`JsonSchema::link`] puts it back.
+    #[serde(skip)]
+    graph: Arc<Graph>,
+    pub id: Id,
+    #[serde(default, skip_serializing_if = "Direction::is_both")]
+    pub direction: Direction,
+}
+
+impl JsonSchema {
+    pub fn new(graph: Arc<Graph>, id: Id, direction: Direction) -> Self {
+        Self { graph, id, direction }
+    }
+
+    /// Compiles a schema that refers to no other file.
+    pub fn standalone(document: Value) -> Result<Self, Problem> {
+        let mut files = NoFiles;
+        let mut compiler = Compiler::new("seed:/schema", document, Draft::LATEST, &mut files);
+        let id = compiler.add(&Spot::TOP)?;
+        Ok(Self::new(Arc::new(compiler.finish()?.0), id, Direction::Both))
+    }
+
+    /// Fails if the graph does not hold this schema.
+    pub fn link(&mut self, graph: &Arc<Graph>) -> Result<(), String> {
+        self.graph = Arc::clone(graph);
+        graph.nodes.get(self.id.index()).map(drop).ok_or_else(|| format!("there is no definition {}", self.id.0))
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn node(&self) -> &Node {
+        &self.graph[self.id]
+    }
+
+    /// Another schema of the same graph.
+    pub fn at(&self, id: Id) -> Self {
+        Self { id, ..self.clone() }
+    }
+}
+
+impl PartialEq for JsonSchema {
+    fn eq(&self, other: &Self) -> bool {
+        (self.id, self.direction) == (other.id, other.direction)
+    }
+}
+
+impl fmt::Debug for JsonSchema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "JsonSchema({})", self.id.0)
+    }
+}
+
+/// Which way a value travels. Requests leave out `readOnly` properties, and responses `writeOnly` ones.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Direction {
+    #[default]
+    Both,
+    Request,
+    Response,
+}
+
+impl Direction {
+    fn is_both(&self) -> bool {
+        *self == Self::Both
+    }
+}
+
+/// A node's place in its [`Graph`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Id(u32);
+
+impl Id {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Schemas that refer to each other. Every cycle passes through a property or an item.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(try_from = "Vec<Node>", into = "Vec<Node>")]
+pub struct Graph {
+    nodes: Vec<Node>,
+    depths: OnceLock<Vec<u8>>,
+}
+
+impl Graph {
+    pub fn is_empty(&self) -> bool {
+        self.nodes.is_empty()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = Id> + use<> {
+        (0..self.nodes.len() as u32).map(Id)
+    }
+
+    /// Adds a schema that holds where all of `parts` do.
+    pub fn join(&mut self, parts: Vec<Id>) -> Id {
+        if let [only] = parts[..] {
+            return only;
+        }
+        let pointer = parts.first().map(|&first| self[first].pointer.clone()).unwrap_or_default();
+        self.depths.take();
+        self.nodes.push(Node { pointer, rules: vec![Rule::AllOf(parts)], notes: Notes::default() });
+        Id(self.nodes.len() as u32 - 1)
+    }
+
+    /// The node and those that always apply with it, through `$ref` and `allOf`, outermost first.
+    pub fn parts(&self, id: Id) -> Vec<&Node> {
+        let (mut found, mut waiting) = (Vec::new(), vec![id]);
+        while let Some(id) = waiting.pop() {
+            if found.contains(&id) {
+                continue;
+            }
+            found.push(id);
+            for rule in self[id].rules.iter().rev() {
+                match rule {
+                    Rule::Ref(target) => waiting.push(*target),
+                    Rule::AllOf(parts) => waiting.extend(parts.iter().rev()),
+                    _ => {}
+                }
+            }
+        }
+        found.into_iter().map(|id| &self[id]).collect()
+    }
+
+    /// Whether a property of this schema is left out in `direction`.
+    pub fn is_hidden(&self, property: Id, direction: Direction) -> bool {
+        match direction {
+            Direction::Both => false,
+            Direction::Request => self.parts(property).iter().any(|node| node.notes.read_only),
+            Direction::Response => self.parts(property).iter().any(|node| node.notes.write_only),
+        }
+    }
+
+    /// The kinds of value that the schema may take, judged by its `type`s and `enum`s alone.
+    pub fn kinds(&self, id: Id) -> Kinds {
+        let allowed = |rule: &Rule| match rule {
+            Rule::Type(kinds) => *kinds,
+            Rule::Enum(values) => values.iter().map(Kinds::of).collect(),
+            Rule::Ref(target) => self.kinds(*target),
+            Rule::AllOf(parts) => parts.iter().fold(Kinds::ALL, |kinds, &part| kinds & self.kinds(part)),
+            Rule::AnyOf(branches) | Rule::OneOf(branches) => branches.iter().map(|&id| self.kinds(id)).collect(),
+            _ => Kinds::ALL,
+        };
+        self[id].rules.iter().fold(Kinds::ALL, |kinds, rule| kinds & allowed(rule))
+    }
+
+    /// How deeply the shallowest value of a schema must nest. It is `u8::MAX` where recursion has no way out.
+    pub fn least_depth(&self, id: Id) -> u8 {
+        self.depths.get_or_init(|| {
+            let mut depths = vec![u8::MAX; self.nodes.len()];
+            let mut settled = false;
+            while !settled {
+                settled = true;
+                for (index, node) in self.nodes.iter().enumerate().rev() {
+                    let depth = node.least_depth(&depths);
+                    settled &= std::mem::replace(&mut depths[index], depth) == depth;
+                }
+            }
+            depths
+        })[id.index()]
+    }
+}
+
+impl Index<Id> for Graph {
+    type Output = Node;
+
+    fn index(&self, id: Id) -> &Node {
+        &self.nodes[id.index()]
+    }
+}
+
+impl PartialEq for Graph {
+    fn eq(&self, other: &Self) -> bool {
+        self.nodes == other.nodes
+    }
+}
+
+impl From<Graph> for Vec<Node> {
+    fn from(graph: Graph) -> Self {
+        graph.nodes
+    }
+}
+
+impl TryFrom<Vec<Node>> for Graph {
+    type Error = Problem;
+
+    fn try_from(nodes: Vec<Node>) -> Result<Self, Problem> {
+        compile::check_structure(&nodes)?;
+        Ok(Self { nodes, depths: OnceLock::new() })
+    }
+}
+
+/// A schema. With no rules it takes any value.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Node {
+    /// Where it was written: `#/$defs/pet`, or `other.json#/properties/id`.
+    pub pointer: String,
+    /// `unevaluatedItems` and `unevaluatedProperties` come last.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rules: Vec<Rule>,
+    #[serde(skip_serializing_if = "Notes::is_empty")]
+    pub notes: Notes,
+}
+
+impl Node {
+    /// Whether this is the schema `false`.
+    pub fn is_false(&self) -> bool {
+        self.rules == [Rule::Type(Kinds::NONE)]
+    }
+
+    /// The name of the definition that this is, if it is one.
+    pub fn name(&self) -> Option<String> {
+        let (file, path) = self.pointer.split_once('#')?;
+        let Some((parent, last)) = path.rsplit_once('/') else {
+            return file.rsplit(['/', '\\']).next()?.split('.').next().filter(|stem| !stem.is_empty()).map(Into::into);
+        };
+        let is_listed = ["/$defs", "/definitions", "/components/schemas"].contains(&parent);
+        (is_listed || parent.is_empty() && !keywords::is_known(last)).then(|| resources::unescape_step(last))
+    }
+
+    fn least_depth(&self, depths: &[u8]) -> u8 {
+        let of = |id: &Id| depths[id.index()];
+        let is_nullable = self.rules.iter().any(|rule| matches!(rule, Rule::Type(kinds) if kinds.has(Kinds::NULL)));
+        let needs = |name: &String| self.rules.iter().any(|r| matches!(r, Rule::Required(all) if all.contains(name)));
+        let needs_items = self.rules.iter().any(|rule| matches!(rule, Rule::AtLeast(Size::Items, 1..)));
+        let depth = |rule: &Rule| match rule {
+            Rule::Ref(target) => Some(of(target)),
+            Rule::AllOf(parts) => parts.iter().map(of).max(),
+            Rule::AnyOf(branches) | Rule::OneOf(branches) => branches.iter().map(of).min(),
+            _ if is_nullable => None,
+            Rule::Properties(members) => {
+                let needed = members.named.iter().filter(|(name, _)| needs(name));
+                Some(needed.map(|(_, id)| of(id)).max().unwrap_or(0).saturating_add(1))
+            }
+            Rule::Items { first, rest } if needs_items => {
+                first.iter().chain(rest).map(|id| of(id).saturating_add(1)).max()
+            }
+            _ => None,
+        };
+        self.rules.iter().filter_map(depth).max().unwrap_or(0)
+    }
+}
+
+/// What a schema says that guides the making of values, but rejects none.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Notes {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub format: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub generator: Option<String>,
+    /// Only those that are no array or object.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub examples: Vec<Value>,
+    /// For a subtype, its discriminator's property and the value that names it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tag: Option<Box<(String, String)>>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub read_only: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub write_only: bool,
+}
+
+impl Notes {
+    fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+}
