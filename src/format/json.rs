@@ -80,6 +80,8 @@ impl Encoder for Json<'_> {
 /// Writes one row as one object.
 pub struct JsonObject<'a> {
     members: Vec<Member<'a>>,
+    /// The row is its one cell, as in [`Record::is_whole`](crate::schema::Record::is_whole).
+    is_whole: bool,
 }
 
 struct Member<'a> {
@@ -87,6 +89,7 @@ struct Member<'a> {
     key: Vec<u8>,
     place: usize,
     kind: Kind<'a>,
+    omits_null: bool,
 }
 
 /// Shortcuts past [`write_json_value`] for cells that are known to be of their type.
@@ -94,7 +97,11 @@ enum Kind<'a> {
     Integer,
     Uuid,
     Text,
-    Timestamp { zoned: bool },
+    Timestamp {
+        zoned: bool,
+    },
+    /// An API's `date-time`, which ends in `Z`.
+    Instant,
     Json,
     Any(&'a Type),
 }
@@ -107,6 +114,7 @@ impl<'a> JsonObject<'a> {
             key.push(b':');
             let kind = match column.ty.base() {
                 Type::Text { .. } | Type::Enum { .. } => Kind::Text,
+                Type::Timestamp { zoned: true, .. } if column.property.is_some() => Kind::Instant,
                 other if !layout.well_typed => Kind::Any(other),
                 Type::Integer { .. } => Kind::Integer,
                 Type::Uuid => Kind::Uuid,
@@ -114,27 +122,44 @@ impl<'a> JsonObject<'a> {
                 Type::Json { .. } => Kind::Json,
                 other => Kind::Any(other),
             };
-            Member { key, place, kind }
+            Member {
+                key,
+                place,
+                kind,
+                omits_null: column.property.as_ref().is_some_and(|property| property.omits_null),
+            }
         });
-        Self { members: members.collect() }
+        Self {
+            members: members.collect(),
+            is_whole: layout.table.record.as_ref().is_some_and(|record| record.is_whole),
+        }
     }
 
     #[inline]
     pub fn write(&self, row: &Row, out: &mut Vec<u8>) {
         let start = out.len();
         for member in &self.members {
-            out.extend_from_slice(&member.key);
-            match (row.bytes(member.place), &member.kind) {
+            let cell = row.bytes(member.place);
+            if cell.is_none() && member.omits_null {
+                continue;
+            }
+            if !self.is_whole {
+                out.extend_from_slice(&member.key);
+            }
+            match (cell, &member.kind) {
                 (None, _) => out.extend_from_slice(b"null"),
                 (Some(cell), Kind::Integer) => out.extend_from_slice(cell),
                 (Some(cell), Kind::Uuid) => write_plain_string(cell, out),
                 (Some(cell), Kind::Text) => write_json_string(cell, out),
                 (Some(cell), &Kind::Timestamp { zoned }) => write_timestamp(cell, zoned, out),
+                (Some(cell), Kind::Instant) => write_instant(cell, out),
                 (Some(cell), Kind::Json) => write_on_one_line(cell, out),
                 (Some(cell), Kind::Any(ty)) => write_json_value(cell, ty, out),
             }
         }
-        close(start, *b"{}", out);
+        if !self.is_whole {
+            close(start, *b"{}", out);
+        }
     }
 }
 
@@ -232,6 +257,13 @@ fn write_timestamp(cell: &[u8], zoned: bool, out: &mut Vec<u8>) {
         out.extend_from_slice(b" BC");
     }
     out.push(b'"');
+}
+
+fn write_instant(cell: &[u8], out: &mut Vec<u8>) {
+    write_json_value(cell, &Type::TIMESTAMPTZ, out);
+    if let Some(before) = out.strip_suffix(b"+00:00\"").map(<[u8]>::len) {
+        out.splice(before.., *b"Z\"");
+    }
 }
 
 /// A line break in valid JSON can only be space between tokens.

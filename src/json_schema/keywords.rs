@@ -4,7 +4,10 @@ use serde_json::Value;
 
 use super::compile::Anchors;
 use super::resources::Location;
-use super::{Bound, Compiler, Draft, GENERATOR_KEYWORD, Id, Kinds, Members, Node, Notes, Number, Problem, Rule, Size};
+use super::{
+    Bound, Compiler, Draft, GENERATOR_KEYWORD, Id, Kinds, Members, Node, Notes, Number, Problem, REFERENCE_KEYWORD,
+    Rule, Size,
+};
 
 const HONOURED: &str = "$dynamicRef $recursiveRef $ref additionalItems additionalProperties allOf anyOf const contains \
     dependencies dependentRequired dependentSchemas else enum exclusiveMaximum exclusiveMinimum if items maxContains \
@@ -227,6 +230,7 @@ impl<'a, 'b> Keywords<'a, 'b> {
         Ok(Notes {
             format: format.or(self.schema["contentEncoding"].as_str()).map(Into::into),
             generator: self.get(GENERATOR_KEYWORD, "a generator's name", Value::as_str)?.map(Into::into),
+            references: self.get(REFERENCE_KEYWORD, "a table's name", Value::as_str)?.map(Into::into),
             examples: examples.filter(|value| value.is_string() || value.is_number()).cloned().collect(),
             tag: self.inherited_tag()?.map(Box::new),
             read_only: self.is_set("readOnly"),

@@ -29,6 +29,8 @@ pub use validate::{Violation, equal};
 
 /// The extension keyword that names a generator for a value.
 pub const GENERATOR_KEYWORD: &str = "x-seed-gen";
+/// The extension keyword that names the table whose key a value is.
+pub const REFERENCE_KEYWORD: &str = "x-seed-references";
 
 /// One schema of a graph. Clones are cheap.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -159,6 +161,22 @@ impl Graph {
         found.into_iter().map(|id| &self[id]).collect()
     }
 
+    /// The [`parts`](Self::parts) that apply to any value but `null`: also those of `X` in "`X` or null".
+    pub fn parts_unless_null(&self, id: Id) -> Vec<&Node> {
+        let mut parts = self.parts(id);
+        let branches: Vec<Id> =
+            parts.iter().flat_map(|node| &node.rules).filter_map(|rule| self.only_branch(rule)).collect();
+        parts.extend(branches.into_iter().flat_map(|branch| self.parts_unless_null(branch)));
+        parts
+    }
+
+    /// For an `anyOf` or `oneOf`, the one branch that takes more than `null`, if there is just one.
+    pub fn only_branch(&self, rule: &Rule) -> Option<Id> {
+        let (Rule::AnyOf(branches) | Rule::OneOf(branches)) = rule else { return None };
+        let mut others = branches.iter().filter(|&&branch| self.kinds(branch).has(!Kinds::NULL));
+        others.next().copied().filter(|_| others.next().is_none())
+    }
+
     /// Whether a property of this schema is left out in `direction`.
     pub fn is_hidden(&self, property: Id, direction: Direction) -> bool {
         match direction {
@@ -287,6 +305,8 @@ pub struct Notes {
     pub format: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub generator: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub references: Option<String>,
     /// Only those that are no array or object.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub examples: Vec<Value>,

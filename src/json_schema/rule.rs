@@ -1,12 +1,13 @@
 //! The rules that a schema can state. Each has one spelling here, whichever draft it came from.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Id, Kinds, Number, Regex};
+use super::{Id, Kinds, Number, Regex, equal};
 
 /// A rule about one kind of value holds for all values of other kinds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -138,6 +139,25 @@ impl Rule {
             Self::If { .. } => "if",
             Self::UnevaluatedItems(_) => "unevaluatedItems",
             Self::UnevaluatedProperties(_) => "unevaluatedProperties",
+        }
+    }
+
+    /// Tests a rule that needs no other schema and does not look inside arrays and objects. Any other admits all.
+    pub fn admits(&self, value: &Value) -> bool {
+        let is_within = |bound: &Bound, inside: Ordering| {
+            let order = Number::of(value).map_or(inside, |number| number.cmp(&bound.value));
+            order == inside || order.is_eq() && !bound.exclusive
+        };
+        match self {
+            Self::Type(kinds) => kinds.has(Kinds::of(value)),
+            Self::Enum(values) => values.iter().any(|allowed| equal(allowed, value)),
+            Self::Minimum(bound) => is_within(bound, Ordering::Greater),
+            Self::Maximum(bound) => is_within(bound, Ordering::Less),
+            Self::MultipleOf(step) => Number::of(value).is_none_or(|number| number.is_multiple_of(*step)),
+            Self::AtLeast(size, least) => size.of(value).is_none_or(|size| size >= *least),
+            Self::AtMost(size, most) => size.of(value).is_none_or(|size| size <= *most),
+            Self::Pattern(pattern) => value.as_str().is_none_or(|text| pattern.is_match(text)),
+            _ => true,
         }
     }
 

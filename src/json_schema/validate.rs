@@ -1,10 +1,8 @@
 //! Tests a value against a schema. As the standard says, `format` rejects nothing.
 
-use std::cmp::Ordering;
-
 use serde_json::{Map, Value};
 
-use super::{Bound, Direction, Graph, Id, JsonSchema, Kinds, Number, Rule};
+use super::{Direction, Graph, Id, JsonSchema, Kinds, Number, Rule};
 
 /// The first rule that a value breaks.
 #[derive(Clone, Debug, PartialEq)]
@@ -102,19 +100,7 @@ impl<'a> Validator<'a> {
     }
 
     fn on_any(self, rule: &'a Rule, value: &Value, seen: &mut Seen) -> Result<bool, Violation<'a>> {
-        let is_within = |bound: &Bound, inside: Ordering| {
-            let order = Number::of(value).map_or(inside, |number| number.cmp(&bound.value));
-            order == inside || order.is_eq() && !bound.exclusive
-        };
         Ok(match rule {
-            Rule::Type(kinds) => kinds.has(Kinds::of(value)),
-            Rule::Enum(values) => values.iter().any(|allowed| equal(allowed, value)),
-            Rule::Minimum(bound) => is_within(bound, Ordering::Greater),
-            Rule::Maximum(bound) => is_within(bound, Ordering::Less),
-            Rule::MultipleOf(step) => Number::of(value).is_none_or(|number| number.is_multiple_of(*step)),
-            Rule::AtLeast(size, least) => size.of(value).is_none_or(|size| size >= *least),
-            Rule::AtMost(size, most) => size.of(value).is_none_or(|size| size <= *most),
-            Rule::Pattern(pattern) => value.as_str().is_none_or(|text| pattern.is_match(text)),
             Rule::Ref(target) => self.check(*target, value, seen).map(|()| true)?,
             Rule::AllOf(parts) => parts.iter().try_for_each(|&part| self.check(part, value, seen)).map(|()| true)?,
             Rule::AnyOf(branches) => {
@@ -127,7 +113,7 @@ impl<'a> Validator<'a> {
                 let branch = if self.check(*condition, value, seen).is_ok() { then } else { otherwise };
                 branch.map_or(Ok(()), |branch| self.check(branch, value, seen)).map(|()| true)?
             }
-            _ => true,
+            plain => plain.admits(value),
         })
     }
 

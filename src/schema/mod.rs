@@ -2,20 +2,24 @@
 //!
 //! Rules are kept as Postgres expression text, and values as Postgres writes them (ISO dates, UTC).
 
+mod record;
 mod types;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use crate::json_schema::Graph;
+pub use record::{Operation, Property, Record};
 pub use types::{Domain, Field, Shape, Type};
 
 /// A value in Postgres's text form, or NULL.
 pub type Cell = Option<String>;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, remote = "Self")]
 pub struct Schema {
     pub dialect: Dialect,
     /// Sorted by name.
@@ -30,6 +34,23 @@ pub struct Schema {
     /// this maps it to the scalar subquery that finds the true key in any database.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub stand_ins: BTreeMap<String, String>,
+    /// The JSON Schemas of all [`Record`]s and [`Property`]s.
+    #[serde(skip_serializing_if = "Graph::is_empty")]
+    pub definitions: Arc<Graph>,
+}
+
+impl Serialize for Schema {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Self::serialize(self, serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Schema {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut schema = Self::deserialize(deserializer)?;
+        schema.link_definitions().map_err(serde::de::Error::custom)?;
+        Ok(schema)
+    }
 }
 
 impl Schema {
@@ -85,6 +106,9 @@ pub struct Table {
     pub companions: Vec<Companion>,
     #[serde(skip_serializing_if = "is_default")]
     pub existing: Existing,
+    /// Only in API schemas.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub record: Option<Record>,
 }
 
 impl Table {
@@ -147,6 +171,9 @@ pub struct Column {
     /// The sequence behind a serial or identity column.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sequence: Option<Sequence>,
+    /// Only in API schemas.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub property: Option<Property>,
 }
 
 impl Column {

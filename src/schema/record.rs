@@ -1,0 +1,53 @@
+//! How a table of an API schema stands for JSON records.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Schema, is_default};
+use crate::json_schema::JsonSchema;
+
+/// The JSON value that each row of a table is.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Record {
+    pub schema: JsonSchema,
+    /// The record is no plain object, so the table's one column holds all of it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_whole: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub operation: Option<Operation>,
+}
+
+/// The OpenAPI operation whose request or response a table's records are.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Operation {
+    /// In capitals.
+    pub method: String,
+    /// As the document spells it: `/pets/{petId}`.
+    pub path: String,
+    /// `200`, `4XX` or `default`; none for the request's body.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub status: Option<String>,
+}
+
+/// The part of a record that a column holds. A JSON column is made from `schema`; for any other, its type and the
+/// table's CHECKs say the same, and `schema` only lends its format and examples.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Property {
+    pub schema: JsonSchema,
+    /// NULL means that the record lacks the property, rather than that it is `null`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub omits_null: bool,
+}
+
+impl Schema {
+    /// Gives records and properties the definitions that they share, which a snapshot stores once.
+    pub(super) fn link_definitions(&mut self) -> Result<(), String> {
+        for table in &mut self.tables {
+            let properties = table.columns.iter_mut().flat_map(|column| &mut column.property);
+            let records = table.record.iter_mut().map(|record| &mut record.schema);
+            for schema in records.chain(properties.map(|property| &mut property.schema)) {
+                schema.link(&self.definitions)?;
+            }
+        }
+        Ok(())
+    }
+}
