@@ -11,6 +11,7 @@ mod expr;
 mod format;
 mod input;
 mod json_schema;
+mod load;
 mod modes;
 mod output;
 mod project;

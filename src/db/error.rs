@@ -37,6 +37,12 @@ impl DbError {
     }
 }
 
+impl From<Fields> for DbError {
+    fn from(fields: Fields) -> Self {
+        Self(Box::new(fields))
+    }
+}
+
 impl Deref for DbError {
     type Target = Fields;
 

@@ -10,5 +10,5 @@ mod tls;
 pub use address::Address;
 pub use api::{Api, ApiResponse, Caller, encode_path, encode_segment};
 pub use connection::{Canceller, Connection, CopyIn, Rows};
-pub use error::DbError;
+pub use error::{DbError, Fields};
 pub use host::is_local_host;

@@ -77,6 +77,11 @@ impl Source {
             .help("pass --schema with a SQL file, a folder of migrations or a database URL"))
     }
 
+    /// Whether it is a running database, whose rows are not all the migrations'.
+    pub fn is_database(&self) -> bool {
+        matches!(self, Self::Postgres(_))
+    }
+
     /// The file or folder, for the sources that are one.
     pub fn path(&self) -> Option<&Path> {
         match self {

@@ -5,7 +5,10 @@ mod postgres;
 use std::ops::Range;
 use std::str::FromStr;
 
-pub use postgres::{Postgres, PostgresValues, advance_sequences, write_postgres_text};
+pub use postgres::{
+    Postgres, PostgresValues, advance_sequence, advance_sequences, key_known_to_triggers, sequence_ends,
+    write_postgres_text,
+};
 
 use super::{Encoder, Layout};
 use crate::rows::{Blueprint, Row, TableRows};

@@ -54,6 +54,11 @@ impl<'a> Script<'a> for Postgres<'a> {
 
 /// Statements that move each sequence past the values written, and never back.
 pub fn advance_sequences(tables: &[TableRows<'_>]) -> Vec<String> {
+    sequence_ends(tables).into_iter().filter_map(|(sequence, end)| advance_sequence(sequence, end)).collect()
+}
+
+/// Each named sequence that the tables use, with the furthest value written.
+pub fn sequence_ends<'a>(tables: &[TableRows<'a>]) -> Vec<(&'a Sequence, i64)> {
     let mut ends: BTreeMap<&str, (&Sequence, i64)> = BTreeMap::new();
     for rows in tables {
         for (place, column) in Layout::of(*rows).fields() {
@@ -63,10 +68,10 @@ pub fn advance_sequences(tables: &[TableRows<'_>]) -> Vec<String> {
             *furthest = if sequence.increment > 0 { end.max(*furthest) } else { end.min(*furthest) };
         }
     }
-    ends.into_values().filter_map(|(sequence, end)| advance(sequence, end)).collect()
+    ends.into_values().collect()
 }
 
-fn advance(sequence: &Sequence, end: i64) -> Option<String> {
+pub fn advance_sequence(sequence: &Sequence, end: i64) -> Option<String> {
     let (is_behind, end) = match sequence.increment > 0 {
         true => ("<=", (end >= sequence.min).then_some(end.min(sequence.max))?),
         false => (">=", (end <= sequence.max).then_some(end.max(sequence.min))?),
@@ -88,7 +93,7 @@ fn merge_with_triggers(schema: &Schema, layout: &Layout<'_>) -> String {
 }
 
 /// A unique key in which a trigger's row and ours are sure to agree.
-fn key_known_to_triggers<'a>(schema: &Schema, table: &'a Table) -> Option<&'a Unique> {
+pub fn key_known_to_triggers<'a>(schema: &Schema, table: &'a Table) -> Option<&'a Unique> {
     let id = table.id();
     let mut companions = schema.tables.iter().flat_map(|source| &source.companions).filter(|it| it.table == id);
     companions.find_map(|companion| {
