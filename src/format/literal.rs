@@ -1,4 +1,5 @@
-//! Takes Postgres's text for arrays and composites apart. It copies a value only to remove escapes from it.
+//! Takes Postgres's text for arrays and composites apart. Unlike `expr::literal`, it builds no list, and copies a
+//! value only to remove escapes from it, because it runs for every row.
 
 use std::borrow::Cow;
 
@@ -69,7 +70,7 @@ fn bare<'a>(rest: &mut &'a [u8], ends: [u8; 2]) -> Option<&'a [u8]> {
 }
 
 /// Reads from an opening quote to its closing one.
-pub fn quoted<'a>(rest: &mut &'a [u8]) -> Option<Cow<'a, [u8]>> {
+fn quoted<'a>(rest: &mut &'a [u8]) -> Option<Cow<'a, [u8]>> {
     let mut text = rest.strip_prefix(b"\"")?;
     let mut unescaped = Vec::new();
     loop {

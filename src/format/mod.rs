@@ -1,5 +1,7 @@
 //! Rows to bytes. An encoder is made once for a table, is shared by the threads, and allocates nothing for a value.
 
+#[cfg(feature = "parquet")]
+pub mod columnar;
 mod copy;
 mod csv;
 mod json;

@@ -52,6 +52,7 @@ impl Destination {
 
     /// Replaces what is there, all or nothing, and gives warnings. Only `force` replaces what we did not write.
     pub fn write(&self, output: &Output<'_>, force: bool) -> Result<Vec<String>> {
+        let output = &self.adapt(output);
         match self {
             Self::File(path) => file::write(path, output, force).map(|()| Vec::new()),
             Self::Folder(path) => folder::write(path, output, force),
@@ -60,6 +61,7 @@ impl Destination {
 
     /// Fails, naming the tables and columns, if what is there is not what [`Destination::write`] would leave.
     pub fn check(&self, output: &Output<'_>) -> Result<()> {
+        let output = &self.adapt(output);
         let drift = match self {
             _ if !self.path().exists() => vec!["it does not exist".into()],
             Self::File(path) => super::drift::of_file(path, output)?,
@@ -70,6 +72,10 @@ impl Destination {
         }
         Err(Error::failed(format!("{self} is out of date\n  {}", drift.join("\n  ")))
             .help("run the same command without --check, and commit the result"))
+    }
+
+    fn adapt<'a>(&self, output: &Output<'a>) -> Output<'a> {
+        Output { is_stream: self.path().extension().is_some_and(|extension| extension == "arrows"), ..output.clone() }
     }
 }
 

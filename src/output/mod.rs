@@ -1,5 +1,7 @@
 //! Sends a blueprint's rows somewhere: to any writer, to one file, or to a folder with a manifest.
 
+#[cfg(feature = "parquet")]
+mod batches;
 mod compression;
 mod destination;
 mod drift;
@@ -65,6 +67,10 @@ impl Settings {
         if self.spreadsheet && self.format != Format::Csv {
             return Err(Error::input(format!("--spreadsheet is for CSV, not {format}")).help("add --format csv"));
         }
+        if !self.format.is_text() && !cfg!(feature = "parquet") {
+            return Err(Error::input(format!("this build of seed cannot write {format}"))
+                .help("install one that can: cargo install seedbed --features parquet"));
+        }
         if self.compression != Compression::None && !self.format.is_text() {
             return Err(Error::input(format!("only text formats can be compressed, and {format} is not one")));
         }
@@ -84,6 +90,8 @@ pub struct Output<'a> {
     tables: Vec<TableRows<'a>>,
     /// Whether one table was asked for, so that JSON is an array and not an object of tables.
     is_one_table: bool,
+    /// Whether the reader cannot seek, which decides the form of Arrow.
+    is_stream: bool,
     progress: Progress<'a>,
 }
 
@@ -99,7 +107,7 @@ impl<'a> Output<'a> {
             tables = places.into_iter().map(|place| blueprint.table(place)).collect();
         }
         let is_one_table = !settings.tables.is_empty() && tables.len() == 1;
-        Ok(Self { blueprint, settings, tables, is_one_table, progress: &|_, _| {} })
+        Ok(Self { blueprint, settings, tables, is_one_table, is_stream: true, progress: &|_, _| {} })
     }
 
     pub fn with_progress(self, progress: Progress<'a>) -> Self {

@@ -20,7 +20,10 @@ impl<'a> Output<'a> {
                 let rows = self.the_only_table()?;
                 self.write_table(rows, &Csv::new(&self.layout(rows), self.settings.spreadsheet), out)
             }
-            Format::Parquet | Format::Arrow => Err(Error::input("this build cannot write Parquet or Arrow")),
+            #[cfg(feature = "parquet")]
+            Format::Parquet | Format::Arrow => self.write_batches(self.the_only_table()?, out),
+            #[cfg(not(feature = "parquet"))]
+            Format::Parquet | Format::Arrow => self.settings.validate(),
         }?;
         out.flush().map_err(cannot_write)
     }
