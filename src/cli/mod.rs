@@ -5,6 +5,7 @@ mod explain;
 mod generate;
 mod manual;
 mod options;
+mod pull;
 
 use std::process::ExitCode;
 
@@ -29,6 +30,8 @@ const EXIT_CODES: &str =
 
 #[derive(Subcommand)]
 enum Command {
+    /// Read the schema into a snapshot, with which nothing needs a database
+    Pull(pull::Pull),
     /// Write rows as SQL, JSON, CSV or Parquet
     Generate(generate::Generate),
     /// Say what each column will get, and which rule or setting decided it
@@ -42,6 +45,7 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
+            Self::Pull(command) => command.run(),
             Self::Generate(command) => command.run(),
             Self::Explain(command) => command.run(),
             Self::Completions(command) => command.run(),

@@ -5,6 +5,7 @@ mod api;
 mod connection;
 mod error;
 mod host;
+mod scratch;
 mod tls;
 
 pub use address::Address;
@@ -12,3 +13,4 @@ pub use api::{Api, ApiResponse, Caller, encode_path, encode_segment};
 pub use connection::{Canceller, Connection, CopyIn, Rows};
 pub use error::{DbError, Fields};
 pub use host::is_local_host;
+pub use scratch::Scratch;

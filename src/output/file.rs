@@ -49,6 +49,12 @@ pub fn write_guarded(path: &Path, force: bool, fill: impl FnOnce(&mut dyn Write)
     if has_mark(path) { Ok(()) } else { receipt.commit() }
 }
 
+/// Replaces a file that needs no receipt, because its own text shows whose it is. All or nothing.
+pub fn replace(path: &Path, text: &str) -> Result<()> {
+    let path = &through_links(path);
+    Staging::new(path.parent().unwrap_or(path))?.stage(path, |out| put(out, text))?.commit()
+}
+
 fn guard(path: &Path) -> Result<()> {
     let receipt = fs::read(receipt_path(&through_links(path))).ok();
     let receipt = receipt.and_then(|bytes| serde_json::from_slice::<Receipt>(&bytes).ok());

@@ -17,7 +17,7 @@ use std::num::NonZeroUsize;
 
 pub use compression::Compression;
 pub use destination::{Destination, Guess};
-pub use file::write_guarded;
+pub use file::{may_replace, replace, write_guarded};
 
 use crate::format::{Format, Layout, sql};
 use crate::modes::Mode;

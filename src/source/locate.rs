@@ -55,7 +55,7 @@ impl Source {
         }
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         match name.rsplit('.').next() {
-            Some("json") => Ok(Self::Snapshot(path)),
+            _ if super::snapshot::is_snapshot(&path) => Ok(Self::Snapshot(path)),
             Some("prisma") => Err(Error::input(format!("{} is a Prisma model, not SQL", path.display()))
                 .help("name the prisma/migrations folder, or the URL of a database that has this schema")),
             _ => Ok(Self::Migrations(path)),

@@ -1,13 +1,25 @@
 //! Reads a schema from wherever it is kept. Each kind of [`Source`] has one reader, and [`read`] picks it.
 
+mod cache;
+mod catalog;
+mod integrity;
 mod locate;
+mod migrations;
+mod postgres;
+pub mod snapshot;
+mod sql;
+mod steady;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub use locate::Source;
+pub use migrations::{Migrated, Migrations};
+pub use postgres::{read_database, read_migrations};
 
-use crate::Result;
+use self::snapshot::Snapshot;
+use crate::db::Connection;
 use crate::schema::Schema;
+use crate::{Error, Result};
 
 /// What a reader may need to know besides the source.
 #[derive(Clone, Debug, Default)]
@@ -34,27 +46,39 @@ impl From<Schema> for Reading {
     }
 }
 
-pub fn read(source: &Source, _options: &Options) -> Result<Reading> {
+pub fn read(source: &Source, options: &Options) -> Result<Reading> {
     match source {
-        Source::Migrations(_) => todo!(),
-        Source::Snapshot(_) => todo!(),
-        Source::Postgres(_) => todo!(),
+        Source::Migrations(path) => postgres::read_migrations_at(path, options),
+        Source::Snapshot(path) => postgres::read_snapshot(path),
+        Source::Postgres(url) => read_database(&Connection::open(url)?, options),
     }
 }
 
-/// A throwaway database that holds a source's schema. Dropping it removes the database.
-pub struct Migrated {
-    pub notes: Vec<String>,
-}
-
-impl Migrated {
-    /// Connects as a superuser. It holds a secret, so it is not for logs.
-    pub fn url(&self) -> &str {
-        todo!()
+/// Reads the source anew, as a snapshot to be stored in `file`. For a snapshot, that means reading its migrations.
+pub fn pull(source: &Source, options: &Options, file: &Path) -> Result<Snapshot> {
+    match source {
+        Source::Migrations(_) | Source::Snapshot(_) => postgres::snapshot_of_migrations(&migrations_of(source)?, file),
+        _ => Ok(Snapshot::new(read(source, options)?, None)),
     }
 }
 
 /// Applies the source's migrations to a throwaway database.
-pub fn migrate(_source: &Source) -> Result<Migrated> {
-    todo!()
+pub fn migrate(source: &Source) -> Result<Migrated> {
+    Migrations::open(&migrations_of(source)?)?.apply()
+}
+
+fn migrations_of(source: &Source) -> Result<PathBuf> {
+    let path = match source {
+        Source::Migrations(path) => Some(path.clone()),
+        Source::Snapshot(file) => Snapshot::open(file)?.migrations(file),
+        _ => None,
+    };
+    path.ok_or_else(|| {
+        Error::input(format!("{source} does not lead to any Postgres migrations"))
+            .help("name the migrations, or a dump, with --schema")
+    })
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

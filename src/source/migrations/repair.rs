@@ -1,0 +1,78 @@
+//! Supplies what a failed statement took for granted: a role, an extension, or a newer Postgres.
+
+use super::extensions;
+use crate::db::{Connection, DbError};
+use crate::schema::quote_name;
+use crate::source::sql::{self, Statement, Token};
+
+/// Makes the thing that `error` misses, and says whether there was one to make.
+pub fn supply(db: &Connection, statement: &Statement<'_>, error: &DbError) -> Result<bool, DbError> {
+    let quoted = error.message.split('"').nth(1).unwrap_or_default();
+    let is_about = |kind: &str| error.message.starts_with(kind);
+    let sql = match error.code.as_str() {
+        // SET ROLE reports a missing role as a bad value.
+        "42704" | "22023" if is_about("role \"") => format!("create role {}", quote_name(quoted)),
+        "42704" if is_about("collation \"") => {
+            format!("create collation pg_catalog.{} from \"C\"", quote_name(quoted.trim_start_matches("pg_catalog.")))
+        }
+        "3F000" if quoted == "extensions" => "create schema extensions".to_owned(),
+        // Postgres 18 has these, and column defaults call them.
+        "42883" if is_about("function uuidv4()") || is_about("function uuidv7()") => {
+            let name = error.message.split(' ').nth(1).unwrap_or_default();
+            format!("create function pg_catalog.{name} returns uuid language sql as 'select gen_random_uuid()'")
+        }
+        _ => return extensions::supply(db, statement, error),
+    };
+    db.execute(&sql).map(|()| true)
+}
+
+/// The statement in words that this server accepts, to the same effect on the schema.
+pub fn reword(statement: &Statement<'_>, error: &DbError) -> Option<String> {
+    let tokens = &statement.tokens;
+    let splice = |from: usize, to: usize, text: &str| {
+        let (sql, start) = (statement.text, statement.start());
+        Some(format!("{}{text}{}", &sql[..from - start], &sql[to - start..]))
+    };
+    let defines_code = ["function", "procedure"].iter().any(|kind| {
+        statement.starts_with(&format!("create {kind}")) || statement.starts_with(&format!("create or replace {kind}"))
+    });
+    match error.code.as_str() {
+        // Whatever the database is called elsewhere, here there is one.
+        "3D000" => sql::after(tokens, "database")?.first().and_then(|name| splice(name.start, name.end(), "postgres")),
+        "42704" if error.message.starts_with("tablespace") => {
+            sql::after(tokens, "tablespace")?.first().and_then(|name| splice(name.start, name.end(), "pg_default"))
+        }
+        // The body names something that is missing, which matters only if it is ever called.
+        _ if defines_code => {
+            Some(format!("set check_function_bodies = off; {}; reset check_function_bodies", statement.text))
+        }
+        "42601" if statement.starts_with_any(&["grant", "revoke", "alter default privileges"]) => {
+            let at = tokens.iter().position(|token| token.is("maintain"))?;
+            splice(tokens[at].start, tokens[at].end(), "references")
+        }
+        "42601" => with_stored_columns(statement),
+        _ => None,
+    }
+}
+
+/// Postgres 18 computes a generated column on reading unless told otherwise. Either way it is never written.
+fn with_stored_columns(statement: &Statement<'_>) -> Option<String> {
+    let (mut sql, mut copied, mut rest) = (String::new(), 0, &statement.tokens[..]);
+    while let Some(expression) = sql::after(rest, "generated always as (") {
+        let close = closing_parenthesis(expression)?;
+        rest = &expression[close + 1..];
+        let kind = rest.first().filter(|token| token.is("stored") || token.is("virtual"));
+        sql += &statement.text[copied..expression[close].end() - statement.start()];
+        sql += " stored";
+        copied = kind.unwrap_or(&expression[close]).end() - statement.start();
+    }
+    (copied > 0).then(|| sql + &statement.text[copied..])
+}
+
+fn closing_parenthesis(tokens: &[Token<'_>]) -> Option<usize> {
+    let mut depth = 1;
+    tokens.iter().position(|token| {
+        depth += i32::from(token.is("(")) - i32::from(token.is(")"));
+        depth == 0
+    })
+}

@@ -1,0 +1,123 @@
+//! Recognises a Supabase project, and gives its migrations what the platform would.
+
+use std::path::{Path, PathBuf};
+
+use super::extensions;
+use crate::db::{Connection, DbError};
+use crate::source::sql::{self, Statement};
+
+const CONFIG_FILES: [&str; 2] = ["config.toml", "config.jsonc"];
+
+/// What only the platform provides.
+const PLATFORM_NAMES: &[(&str, &[&str])] = &[
+    ("auth", &["users", "uid", "jwt", "role", "email", "identities"]),
+    ("storage", &["buckets", "objects", "foldername"]),
+    ("supabase_functions", &["http_request"]),
+];
+
+/// Unless a project opts out, what it creates in `public` is open to the API roles, and only policies narrow that.
+const EXPOSE_NEW_TABLES: &str = "
+    alter default privileges in schema public grant all on tables to anon, authenticated, service_role;
+    alter default privileges in schema public grant all on sequences to anon, authenticated, service_role;
+    alter default privileges in schema public grant all on functions to anon, authenticated, service_role";
+
+pub struct Supabase {
+    exposes_new_tables: bool,
+}
+
+impl Supabase {
+    /// By where the SQL at `path` lies, or else by what it uses.
+    pub fn detect<'a>(path: &Path, statements: impl Iterator<Item = Statement<'a>>) -> Option<Self> {
+        let Some(folder) = project_folder(path) else { return Self::used_by(statements) };
+        let config = CONFIG_FILES.iter().find_map(|name| crate::input::read_text(&folder.join(name)).ok());
+        Some(Self { exposes_new_tables: !config.is_some_and(|config| opts_out_of_grants(&config.text)) })
+    }
+
+    /// SQL that makes its own `auth.users` is a full dump, or another product. `IF NOT EXISTS` beside other uses of
+    /// the platform is there to let the same SQL run elsewhere.
+    pub fn used_by<'a>(statements: impl Iterator<Item = Statement<'a>>) -> Option<Self> {
+        let (mut used, mut created) = (Vec::new(), Vec::new());
+        for statement in statements {
+            let tokens = sql::tokens_with_bodies(statement.text);
+            let names = tokens.windows(3).filter(|three| three[1].is(".")).filter_map(platform_name);
+            let defines = statement.starts_with_any(&["create table", "create function", "create or replace function"]);
+            let subject = sql::after(&tokens, "table").or_else(|| sql::after(&tokens, "function"));
+            match subject.filter(|_| defines).and_then(platform_name) {
+                Some(("auth", "users")) if !statement.starts_with("create table if") => return None,
+                Some(name) => created.push(name),
+                None => used.extend(names),
+            }
+            let grants_to_api = statement.starts_with_any(&["grant", "create policy"])
+                && tokens.iter().any(|token| token.name().is_some_and(|name| name == "service_role"));
+            used.extend(grants_to_api.then_some(("role", "service_role")));
+        }
+        used.iter().any(|name| !created.contains(name)).then_some(Self { exposes_new_tables: true })
+    }
+
+    pub fn prepare(&self, db: &Connection) -> Result<(), DbError> {
+        db.execute(include_str!("stand_ins/supabase.sql"))?;
+        for name in ["pgcrypto", "uuid-ossp"] {
+            // A build without them serves every project that does not call them.
+            let _ = db.execute(&format!("create extension \"{name}\" schema extensions"));
+        }
+        for name in ["pg_net", "supabase_vault"] {
+            extensions::install(db, name, Some("extensions"))?;
+        }
+        db.execute(if self.exposes_new_tables { EXPOSE_NEW_TABLES } else { "" })
+    }
+}
+
+fn platform_name(tokens: &[sql::Token<'_>]) -> Option<(&'static str, &'static str)> {
+    let (Some(schema), name) = sql::leading_name(tokens)? else { return None };
+    let (schema, names) = PLATFORM_NAMES.iter().find(|(known, _)| *known == schema)?;
+    Some((schema, names.iter().find(|known| **known == name)?))
+}
+
+/// The `supabase` folder that `path` is in. One of another name counts if the CLI's configuration is in it.
+fn project_folder(path: &Path) -> Option<PathBuf> {
+    let is_configured = |folder: &Path| {
+        let texts = CONFIG_FILES.iter().filter_map(|name| crate::input::read_text(&folder.join(name)).ok());
+        texts.into_iter().any(|file| file.text.contains("project_id") && file.text.contains("major_version"))
+    };
+    let path = path.canonicalize().ok()?;
+    let mut nearby = path.ancestors().filter(|folder| folder.is_dir()).take(2);
+    nearby.find(|folder| folder.ends_with("supabase") || is_configured(folder)).map(Path::to_owned)
+}
+
+/// `supabase/roles.sql`, which the CLI runs before the folder of migrations.
+pub fn roles_file(migrations: &Path) -> Option<PathBuf> {
+    Some(migrations.parent()?.join("roles.sql"))
+        .filter(|file| migrations.is_dir() && file.is_file() && project_folder(migrations).is_some())
+}
+
+/// Reads one setting, which is written almost alike in TOML and in JSON.
+fn opts_out_of_grants(config: &str) -> bool {
+    config.lines().any(|line| {
+        let setting = line.trim_start_matches([' ', '\t', '"']).strip_prefix("auto_expose_new_tables");
+        setting.is_some_and(|rest| rest.trim_start_matches([' ', '"', '=', ':']).starts_with("false"))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::sql::Script;
+
+    #[test]
+    fn the_platform_is_recognised_by_its_use() {
+        let uses = |sql| Supabase::used_by(Script::new(sql).statements()).is_some();
+        assert!(uses(r#"create table t (id uuid references "auth"."users")"#));
+        assert!(uses("create function f() returns uuid as $$ select AUTH.uid() $$"));
+        assert!(uses("create table if not exists auth.users (); create policy p on t using (id = auth.uid())"));
+        assert!(!uses("-- auth.users\nselect 'auth.uid()'"));
+        assert!(!uses("create table auth.users (id int); create table t (id int references auth.users)"));
+        assert!(!uses("create table storage.objects (id int); create index on storage.objects (id)"));
+    }
+
+    #[test]
+    fn both_kinds_of_configuration_can_withhold_grants() {
+        assert!(opts_out_of_grants("[api]\nauto_expose_new_tables = false"));
+        assert!(opts_out_of_grants("{\n  \"auto_expose_new_tables\": false,\n}"));
+        assert!(!opts_out_of_grants("# auto_expose_new_tables = false"));
+    }
+}

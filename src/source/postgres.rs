@@ -1,0 +1,80 @@
+//! Reads a Postgres schema: from a running database, or from migrations by way of a throwaway one.
+
+use std::path::{Path, PathBuf};
+
+use super::migrations::Migrations;
+use super::snapshot::{self, Provenance, Snapshot};
+use super::{Options, Reading, cache, catalog, steady};
+use crate::Result;
+use crate::db::Connection;
+
+/// `db` is not inside a transaction, and is only read. Nothing is rehearsed in it.
+pub fn read_database(db: &Connection, options: &Options) -> Result<Reading> {
+    let catalog = catalog::read(db, &|table| options.copy_rows_of.contains(&table.id()))?;
+    Ok(Reading { schema: catalog.schema, notes: catalog.notes, warnings: Vec::new() })
+}
+
+/// Applies the migrations, unless the cache knows the outcome.
+pub fn read_migrations(migrations: &Migrations) -> Result<Reading> {
+    cache::get_or_read(migrations, || {
+        let migrated = migrations.apply()?;
+        let db = migrated.connect()?;
+        let mut catalog = catalog::read(&db, &|_| true)?;
+        let read_again = || Ok(catalog::read(&migrations.apply()?.connect()?, &|_| true)?.schema);
+        steady::make_steady(&mut catalog.schema, migrations, read_again)?;
+        let mut notes = migrated.notes.clone();
+        notes.append(&mut catalog.notes);
+        Ok(Reading { schema: catalog.schema, notes, warnings: Vec::new() })
+    })
+}
+
+/// The migrations at `path`, by way of a snapshot of them if the project has one that is up to date.
+pub fn read_migrations_at(path: &Path, options: &Options) -> Result<Reading> {
+    let migrations = Migrations::open(path)?;
+    let (digest, mut stale) = (migrations.digest(), None);
+    for file in options.snapshots.iter().flat_map(|folder| snapshots_in(folder)) {
+        let Ok(snapshot) = Snapshot::open(&file) else { continue };
+        if snapshot.made_from.as_ref().is_some_and(|made_from| made_from.sha256 == digest) {
+            return Ok(snapshot.into_reading());
+        }
+        if snapshot.migrations(&file).is_some_and(|its| snapshot::resolved(&its) == snapshot::resolved(path)) {
+            stale = Some(out_of_date(&file));
+        }
+    }
+    match (read_migrations(&migrations), stale) {
+        (Err(error), Some(stale)) if error.kind() == crate::ErrorKind::Database => {
+            Err(error.help(format!("{stale} on a machine with Postgres")))
+        }
+        (reading, stale) => reading.map(|mut reading| {
+            reading.notes.extend(stale);
+            reading
+        }),
+    }
+}
+
+pub fn read_snapshot(path: &Path) -> Result<Reading> {
+    let snapshot = Snapshot::open(path)?;
+    let is_current = |migrations: PathBuf| {
+        let recorded = snapshot.made_from.as_ref().map(|made_from| &made_from.sha256);
+        Migrations::open(&migrations).is_ok_and(|migrations| Some(&migrations.digest()) == recorded)
+    };
+    let warnings = snapshot.migrations(path).is_none_or(is_current).then(Vec::new);
+    Ok(Reading { warnings: warnings.unwrap_or_else(|| vec![out_of_date(path)]), ..snapshot.into_reading() })
+}
+
+/// A snapshot of the migrations at `path`, to be stored as `file`.
+pub fn snapshot_of_migrations(path: &Path, file: &Path) -> Result<Snapshot> {
+    let migrations = Migrations::open(path)?;
+    Ok(Snapshot::new(read_migrations(&migrations)?, Some(Provenance::new(path, migrations.digest(), file))))
+}
+
+fn snapshots_in(folder: &Path) -> Vec<PathBuf> {
+    let files = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    let mut files: Vec<PathBuf> = files.filter(|file| file.to_string_lossy().ends_with(snapshot::SUFFIX)).collect();
+    files.sort();
+    files
+}
+
+fn out_of_date(snapshot: &Path) -> String {
+    format!("{} is older than its migrations; run `seed pull`", snapshot.display())
+}
