@@ -1,5 +1,6 @@
 //! Users' files, however they were saved: decoded to text, and parsed to trees and rows that know their places.
 
+pub mod data;
 mod json;
 mod node;
 mod text;

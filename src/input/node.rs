@@ -96,6 +96,17 @@ impl Node {
         self.get(key).ok_or_else(|| self.error(format!("`{key}` is missing")))
     }
 
+    /// Reads the value under `key`, unless it is missing or null.
+    pub fn setting<'a, T>(&'a self, key: &str, read: impl FnOnce(&'a Node) -> Result<T>) -> Result<Option<T>> {
+        self.get(key).filter(|node| !node.is_null()).map(read).transpose()
+    }
+
+    /// Reads each entry of the map under `key`, if there is one.
+    pub fn entries<T>(&self, key: &str, mut read: impl FnMut(&Key, &Node) -> Result<T>) -> Result<Vec<T>> {
+        let entries = self.setting(key, Self::map)?.unwrap_or_default();
+        entries.iter().map(|(key, value)| read(key, value)).collect()
+    }
+
     pub fn text(&self) -> Result<&str> {
         self.as_text().ok_or_else(|| self.expected("text"))
     }

@@ -1,5 +1,18 @@
 //! Seed files: parse, check, and point at the line that is wrong.
 
+mod column_rule;
+mod fixtures;
+mod keys;
+mod layers;
+mod literal;
 mod model;
+mod pieces;
+mod seed_file;
+mod storage;
+mod table;
+pub mod templates;
 
+pub use literal::{Spelling, cell_text};
 pub use model::*;
+pub use seed_file::{GENERATOR, SchemaSetting, SeedFile};
+pub use storage::{Bucket, StoredFile};

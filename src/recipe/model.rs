@@ -98,6 +98,8 @@ pub struct GivenRow {
     pub traits: Vec<Name>,
     /// Column names are shared between the rows of a fixture.
     pub values: Vec<(std::sync::Arc<Name>, Literal)>,
+    /// How its file writes dates and numbers, for [`cell_text`](super::cell_text).
+    pub spelling: super::Spelling,
 }
 
 /// A value as the user wrote it. What it means depends on the column's type.
