@@ -13,6 +13,10 @@ use crate::{Error, Result};
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 static PIPE_CLOSED: AtomicBool = AtomicBool::new(false);
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// What shells report for a program that Ctrl-C ended.
+pub const INTERRUPTED_EXIT: u8 = 130;
 
 pub fn set_quiet(quiet: bool) {
     QUIET.store(quiet, Ordering::Relaxed);
@@ -20,6 +24,19 @@ pub fn set_quiet(quiet: bool) {
 
 fn is_quiet() -> bool {
     QUIET.load(Ordering::Relaxed)
+}
+
+/// From now on, a first Ctrl-C only sets [`is_interrupted`], so that the command can tidy up. A second ends it.
+pub fn defer_interrupts() {
+    let _ = ctrlc::try_set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED_EXIT.into());
+        }
+    });
+}
+
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
 }
 
 /// Whether whoever read [`Stdout`] has gone.

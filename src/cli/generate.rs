@@ -9,7 +9,7 @@ use super::console::{self, Progress, counted};
 use super::options::{ProjectArgs, Threads, parse};
 use crate::format::Format;
 use crate::format::sql::{self, Triggers};
-use crate::output::{Compression, Destination, Guess, Output, Settings};
+use crate::output::{Compression, Destination, Guess, Output, Settings, Shape};
 use crate::project::Project;
 use crate::rows::Blueprint;
 use crate::rows::chunks::Shard;
@@ -59,6 +59,10 @@ pub struct Generate {
     /// For SQL: on lets the schema's triggers fire [default: off]
     #[arg(long, value_name = "on|off", value_parser = parse::<Triggers>)]
     triggers: Option<Triggers>,
+
+    /// For JSON: flat; nested, with each row inside its parent; or prisma or drizzle, for their inserts [default: flat]
+    #[arg(long, value_parser = parse::<Shape>)]
+    shape: Option<Shape>,
 
     /// For CSV: write it for Excel, with a byte-order mark and no text that runs as a formula
     #[arg(long)]
@@ -111,11 +115,17 @@ impl Generate {
             mode: project.mode,
             sql: sql::Options { dialect: self.dialect, triggers: self.triggers.unwrap_or_default() },
             spreadsheet: self.spreadsheet,
+            shape: self.shape.unwrap_or_default(),
             compression: self.compression(guess, destination)?,
         };
         let is_binary = !format.is_text() || settings.compression != Compression::None;
         if is_binary && destination.is_none() && std::io::stdout().is_terminal() {
             return Err(Error::input("this output is not text, and would garble the terminal").help("add --out FILE"));
+        }
+        if settings.shape == Shape::Nested && matches!(destination, Some(Destination::Folder(_))) {
+            return Err(
+                Error::input("nested rows make one document, not a folder").help("name a .json file with --out")
+            );
         }
         settings.validate().map(|()| settings)
     }
@@ -123,6 +133,7 @@ impl Generate {
     fn usual_format(&self, project: &Project, destination: Option<&Destination>) -> Result<Format> {
         match destination {
             _ if self.spreadsheet => Ok(Format::Csv),
+            _ if self.shape.is_some() => Ok(Format::Json),
             Some(Destination::File(path)) if path.extension().is_some() => {
                 Err(Error::input(format!("cannot tell the format from the name {}", path.display()))
                     .help("add --format sql, json, ndjson, csv, parquet or arrow; end the name with / for a folder"))
@@ -153,12 +164,18 @@ impl Generate {
         // A bar would get in among rows that go to the same terminal.
         let shows_rows = destination.is_none() && std::io::stdout().is_terminal();
         let progress = (!shows_rows).then(|| Progress::new(output.total_rows()));
-        let advance = |table: &str, rows| progress.iter().for_each(|progress| progress.advance(table, rows));
+        let advance = |table: &str, rows| {
+            progress.iter().for_each(|progress| progress.advance(table, rows));
+            if console::is_interrupted() { Err(Error::input("interrupted; nothing was changed")) } else { Ok(()) }
+        };
         let output = output.clone().with_progress(&advance);
         let warnings = match destination {
             None => return output.write(&mut console::Stdout),
             Some(destination) if self.check => return destination.check(&output),
-            Some(destination) => destination.write(&output, self.force)?,
+            Some(destination) => {
+                console::defer_interrupts();
+                destination.write(&output, self.force)?
+            }
         };
         drop(progress);
         warnings.iter().for_each(console::warning);

@@ -65,6 +65,7 @@ pub fn main() -> ExitCode {
         Err(error) => {
             console::error(&error);
             ExitCode::from(match error.kind() {
+                _ if console::is_interrupted() => console::INTERRUPTED_EXIT,
                 ErrorKind::Failed => 1,
                 ErrorKind::Input => 2,
                 ErrorKind::Database => 3,

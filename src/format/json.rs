@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::literal::{self, Token};
-use super::{Encoder, Layout, scan};
+use super::{Encoder, Layout, Orm, scan};
 use crate::rows::Row;
-use crate::schema::{Field, Type};
+use crate::schema::{Field, Table, Type};
 
 /// What surrounds the rows. Each row has a line of its own.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,6 +33,17 @@ impl<'a> Json<'a> {
         let mut name = Vec::new();
         write_json_string(layout.table.id().as_bytes(), &mut name);
         Self { object: JsonObject::new(layout), style, rows: layout.rows.clone(), name }
+    }
+
+    /// With the names and the spellings that an ORM takes. `all` are the schema's tables.
+    pub fn for_orm(layout: &Layout<'a>, style: JsonStyle, orm: Orm, all: &[Table]) -> Self {
+        let mut json = Self { name: Vec::new(), ..Self::new(layout, style) };
+        write_json_string(orm.table_key(layout.table, all).as_bytes(), &mut json.name);
+        for (member, (_, column)) in json.object.members.iter_mut().zip(layout.fields()) {
+            member.key = member_key(&orm.column_key(column));
+            (member.kind, member.omits_null) = (Kind::Orm(orm, &column.ty), orm.omits_null(column));
+        }
+        json
     }
 }
 
@@ -104,14 +115,13 @@ enum Kind<'a> {
     Instant,
     Json,
     Any(&'a Type),
+    Orm(Orm, &'a Type),
 }
 
 impl<'a> JsonObject<'a> {
     pub fn new(layout: &Layout<'a>) -> Self {
         let members = layout.fields().map(|(place, column)| {
-            let mut key = vec![b','];
-            write_json_string(column.name.as_bytes(), &mut key);
-            key.push(b':');
+            let key = member_key(&column.name);
             let kind = match column.ty.base() {
                 Type::Text { .. } | Type::Enum { .. } => Kind::Text,
                 Type::Timestamp { zoned: true, .. } if column.property.is_some() => Kind::Instant,
@@ -155,12 +165,20 @@ impl<'a> JsonObject<'a> {
                 (Some(cell), Kind::Instant) => write_instant(cell, out),
                 (Some(cell), Kind::Json) => write_on_one_line(cell, out),
                 (Some(cell), Kind::Any(ty)) => write_json_value(cell, ty, out),
+                (Some(cell), Kind::Orm(orm, ty)) => orm.write_value(cell, ty, out),
             }
         }
         if !self.is_whole {
             close(start, *b"{}", out);
         }
     }
+}
+
+fn member_key(name: &str) -> Vec<u8> {
+    let mut key = vec![b','];
+    write_json_string(name.as_bytes(), &mut key);
+    key.push(b':');
+    key
 }
 
 /// Brackets what was written from `start` on, in which a comma comes before every item.
@@ -194,14 +212,19 @@ fn write_typed(cell: &[u8], ty: &Type, out: &mut Vec<u8>) -> Option<()> {
         Type::Json { .. } if serde_json::from_slice::<serde::de::IgnoredAny>(cell).is_ok() => {
             write_on_one_line(cell, out);
         }
-        Type::Array(element) => write_array(cell, element, out)?,
+        Type::Array(element) => write_array(cell, element, out, |item, out| write_json_value(item, element, out))?,
         Type::Composite { fields, .. } => write_record(cell, fields, out)?,
         _ => return None,
     }
     Some(())
 }
 
-fn write_array(cell: &[u8], element: &Type, out: &mut Vec<u8>) -> Option<()> {
+pub(super) fn write_array(
+    cell: &[u8],
+    element: &Type,
+    out: &mut Vec<u8>,
+    write: impl Fn(&[u8], &mut Vec<u8>),
+) -> Option<()> {
     let mut is_first = true;
     literal::array(cell, element, |token| {
         if !is_first && !matches!(token, Token::Close) {
@@ -212,7 +235,7 @@ fn write_array(cell: &[u8], element: &Type, out: &mut Vec<u8>) -> Option<()> {
             Token::Open => out.push(b'['),
             Token::Close => out.push(b']'),
             // Postgres would take an element that is itself a list for one more dimension.
-            Token::Item(item) => return write_part(item.as_deref(), element, out).filter(|&b| b != b'[').map(drop),
+            Token::Item(item) => return write_part(item.as_deref(), out, &write).filter(|&b| b != b'[').map(drop),
         }
         Some(())
     })
@@ -224,17 +247,17 @@ fn write_record(cell: &[u8], fields: &[Field], out: &mut Vec<u8>) -> Option<()> 
         out.push(b',');
         write_json_string(fields[place].name.as_bytes(), out);
         out.push(b':');
-        write_part(value.as_deref(), &fields[place].ty, out).map(drop)
+        write_part(value.as_deref(), out, |part, out| write_json_value(part, &fields[place].ty, out)).map(drop)
     })?;
     close(start, *b"{}", out);
     Some(())
 }
 
 /// Appends an element or a field, and gives its first byte; `None` for JSON's `null`, which would be read as NULL.
-fn write_part(part: Option<&[u8]>, ty: &Type, out: &mut Vec<u8>) -> Option<u8> {
+fn write_part(part: Option<&[u8]>, out: &mut Vec<u8>, write: impl Fn(&[u8], &mut Vec<u8>)) -> Option<u8> {
     let start = out.len();
     match part {
-        Some(part) => write_json_value(part, ty, out),
+        Some(part) => write(part, out),
         None => out.extend_from_slice(b"null"),
     }
     (part.is_none() || out[start] != b'n').then_some(out[start])
@@ -259,7 +282,7 @@ fn write_timestamp(cell: &[u8], zoned: bool, out: &mut Vec<u8>) {
     out.push(b'"');
 }
 
-fn write_instant(cell: &[u8], out: &mut Vec<u8>) {
+pub(super) fn write_instant(cell: &[u8], out: &mut Vec<u8>) {
     write_json_value(cell, &Type::TIMESTAMPTZ, out);
     if let Some(before) = out.strip_suffix(b"+00:00\"").map(<[u8]>::len) {
         out.splice(before.., *b"Z\"");

@@ -6,6 +6,7 @@ mod copy;
 mod csv;
 mod json;
 mod literal;
+mod orm;
 mod scan;
 pub mod sql;
 
@@ -15,6 +16,7 @@ use std::str::FromStr;
 pub use copy::CopyText;
 pub use csv::Csv;
 pub use json::{Json, JsonObject, JsonStyle, write_json_string, write_json_value};
+pub use orm::Orm;
 
 use crate::rows::{Row, TableRows};
 use crate::schema::{Column, Table, Type};

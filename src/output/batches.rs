@@ -36,8 +36,7 @@ impl<'a> Output<'a> {
         };
         in_order(layout.rows, batch_rows, self.settings.threads, worker, |filled, chunk| {
             filled.take().iter().try_for_each(|batch| writer.write(batch))?;
-            (self.progress)(&name, chunk.end - chunk.start);
-            Ok(())
+            (self.progress)(&name, chunk.end - chunk.start)
         })?;
         writer.finish()
     }

@@ -9,23 +9,48 @@ mod file;
 mod folder;
 mod manifest;
 mod names;
+mod nested;
 mod staging;
 mod stream;
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
+use std::str::FromStr;
 
 pub use compression::Compression;
 pub use destination::{Destination, Guess};
 pub use file::{may_replace, replace, write_guarded};
 
-use crate::format::{Format, Layout, sql};
+use crate::format::{Format, Layout, Orm, sql};
 use crate::modes::Mode;
 use crate::rows::chunks::{Shard, all_cores};
 use crate::rows::{Blueprint, TableRows};
 use crate::schema::{Schema, Table};
 use crate::solve::Target;
 use crate::{Error, Result};
+
+/// The arrangement of JSON.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Shape {
+    #[default]
+    Flat,
+    Nested,
+    For(Orm),
+}
+
+impl FromStr for Shape {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let all = [Self::Flat, Self::Nested, Self::For(Orm::Prisma), Self::For(Orm::Drizzle)];
+        Error::choose("shape", text, &all, |shape| match shape {
+            Self::Flat => "flat",
+            Self::Nested => "nested",
+            Self::For(Orm::Prisma) => "prisma",
+            Self::For(Orm::Drizzle) => "drizzle",
+        })
+    }
+}
 
 /// Which rows to write, and how.
 #[derive(Clone, Debug)]
@@ -39,6 +64,7 @@ pub struct Settings {
     pub sql: sql::Options,
     /// CSV for Excel and the like, rather than for a database.
     pub spreadsheet: bool,
+    pub shape: Shape,
     pub compression: Compression,
 }
 
@@ -52,6 +78,7 @@ impl Settings {
             mode: Mode::Valid,
             sql: sql::Options::default(),
             spreadsheet: false,
+            shape: Shape::Flat,
             compression: Compression::None,
         }
     }
@@ -61,11 +88,22 @@ impl Settings {
         Target { resolves_stand_ins: self.format == Format::Sql }
     }
 
+    fn is_well_typed(&self) -> bool {
+        matches!(self.mode, Mode::Valid | Mode::Boundary)
+    }
+
     /// Refuses settings that make no sense together.
     pub fn validate(&self) -> Result<()> {
         let format = self.format.name();
         if self.spreadsheet && self.format != Format::Csv {
             return Err(Error::input(format!("--spreadsheet is for CSV, not {format}")).help("add --format csv"));
+        }
+        let fits_shape = self.format == Format::Json || (self.format == Format::Ndjson && self.shape != Shape::Nested);
+        if self.shape != Shape::Flat && !fits_shape {
+            return Err(Error::input(format!("this --shape is for JSON, not {format}")).help("add --format json"));
+        }
+        if self.shape == Shape::Nested && !self.is_well_typed() {
+            return Err(Error::input("rows that break their foreign keys cannot be nested").help("leave --shape out"));
         }
         if !self.format.is_text() && !cfg!(feature = "parquet") {
             return Err(Error::input(format!("this build of seed cannot write {format}"))
@@ -78,8 +116,8 @@ impl Settings {
     }
 }
 
-/// Told of each chunk: the table's name, and how many more of its rows are done.
-pub type Progress<'a> = &'a dyn Fn(&str, u64);
+/// Told of each chunk: the table's name, and how many more of its rows are done. An error stops the writing.
+pub type Progress<'a> = &'a dyn Fn(&str, u64) -> Result<()>;
 
 /// Rows that are ready to be written.
 #[derive(Clone)]
@@ -107,7 +145,7 @@ impl<'a> Output<'a> {
             tables = places.into_iter().map(|place| blueprint.table(place)).collect();
         }
         let is_one_table = !settings.tables.is_empty() && tables.len() == 1;
-        Ok(Self { blueprint, settings, tables, is_one_table, is_stream: true, progress: &|_, _| {} })
+        Ok(Self { blueprint, settings, tables, is_one_table, is_stream: true, progress: &|_, _| Ok(()) })
     }
 
     pub fn with_progress(self, progress: Progress<'a>) -> Self {
@@ -139,7 +177,7 @@ impl<'a> Output<'a> {
     }
 
     fn layout(&self, rows: TableRows<'a>) -> Layout<'a> {
-        let well_typed = matches!(self.settings.mode, Mode::Valid | Mode::Boundary);
+        let well_typed = self.settings.is_well_typed();
         Layout { rows: self.settings.shard.range(rows.len()), well_typed, ..Layout::of(rows) }
     }
 }

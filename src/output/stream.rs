@@ -2,7 +2,7 @@
 
 use std::io::{BufWriter, Write};
 
-use super::{Output, cannot_write};
+use super::{Output, Shape, cannot_write};
 use crate::format::{Csv, Encoder, Format, Json, JsonStyle, sql};
 use crate::rows::TableRows;
 use crate::rows::chunks::encode_rows;
@@ -14,6 +14,7 @@ impl<'a> Output<'a> {
         let out = &mut BufWriter::with_capacity(32 << 10, out);
         match self.settings.format {
             Format::Sql => self.write_sql(out),
+            Format::Json if self.settings.shape == Shape::Nested => self.write_nested(out),
             Format::Json => self.write_json(out),
             Format::Ndjson => self.write_ndjson(out),
             Format::Csv => {
@@ -40,19 +41,26 @@ impl<'a> Output<'a> {
 
     fn write_json(&self, out: &mut dyn Write) -> Result<()> {
         if self.is_one_table {
-            return self.write_table(self.tables[0], &Json::new(&self.layout(self.tables[0]), JsonStyle::Array), out);
+            return self.write_table(self.tables[0], &self.json(self.tables[0], JsonStyle::Array), out);
         }
         put(out, "{")?;
         for (place, &rows) in self.tables.iter().enumerate() {
             put(out, if place == 0 { "\n" } else { ",\n" })?;
-            self.write_table(rows, &Json::new(&self.layout(rows), JsonStyle::Member), out)?;
+            self.write_table(rows, &self.json(rows, JsonStyle::Member), out)?;
         }
         put(out, "\n}\n")
     }
 
     fn write_ndjson(&self, out: &mut dyn Write) -> Result<()> {
         let style = if self.tables.len() == 1 { JsonStyle::Lines } else { JsonStyle::TaggedLines };
-        self.tables.iter().try_for_each(|&rows| self.write_table(rows, &Json::new(&self.layout(rows), style), out))
+        self.tables.iter().try_for_each(|&rows| self.write_table(rows, &self.json(rows, style), out))
+    }
+
+    fn json(&self, rows: TableRows<'a>, style: JsonStyle) -> Json<'a> {
+        match self.settings.shape {
+            Shape::For(orm) => Json::for_orm(&self.layout(rows), style, orm, &self.blueprint.schema.tables),
+            Shape::Flat | Shape::Nested => Json::new(&self.layout(rows), style),
+        }
     }
 
     /// For formats in which one stream has one set of columns.
@@ -81,7 +89,7 @@ impl<'a> Output<'a> {
                 encoder.row(number, row, chunk);
                 Ok(())
             },
-            |chunk, count| put(out, chunk).map(|()| (self.progress)(&name, count)),
+            |chunk, count| put(out, chunk).and_then(|()| (self.progress)(&name, count)),
         )?;
         edge.clear();
         encoder.end(&mut edge);

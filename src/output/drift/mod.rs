@@ -56,7 +56,7 @@ fn outlines(path: &Path, output: &Output<'_>) -> Option<(Outline, Outline)> {
         .ok()
         .filter(|&len| len < LARGEST_TO_EXPLAIN)?;
     let mut new = io::Cursor::new(vec![0; LARGEST_TO_EXPLAIN].into_boxed_slice());
-    output.clone().with_progress(&|_, _| {}).write_uncompressed(&mut new).ok()?;
+    output.clone().with_progress(&|_, _| Ok(())).write_uncompressed(&mut new).ok()?;
     let new = str::from_utf8(&new.get_ref()[..new.position() as usize]).ok()?;
     Some((outline::read(&old, output)?, outline::read(new, output)?))
 }
