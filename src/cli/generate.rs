@@ -97,13 +97,17 @@ impl Generate {
         }
         // Someone who asks for a part of the rows, or for another format, does not mean it to replace the whole.
         let destination = Destination::new(project.output.clone()?);
-        let is_other_format = self.format.zip(destination.guess().format).is_some_and(|(asked, its)| asked != its);
+        let is_other_format =
+            self.format.zip(project.format.or(destination.guess().format)).is_some_and(|(a, b)| a != b);
         (self.table.is_empty() && self.shard.is_none() && !is_other_format).then_some(destination)
     }
 
     fn settings(&self, project: &Project, destination: Option<&Destination>) -> Result<Settings> {
         let guess = destination.map(Destination::guess).unwrap_or_default();
-        let format = match self.format.or(guess.format) {
+        // The seed file's format beats the look of its own output, but not that of `--out`.
+        let implied =
+            if self.out.is_some() { guess.format.or(project.format) } else { project.format.or(guess.format) };
+        let format = match self.format.or(implied) {
             Some(format) => format,
             None => self.usual_format(project, destination)?,
         };
@@ -113,7 +117,10 @@ impl Generate {
             shard: self.shard.unwrap_or(Shard::WHOLE),
             threads: self.threads.get(),
             mode: project.mode,
-            sql: sql::Options { dialect: self.dialect, triggers: self.triggers.unwrap_or_default() },
+            sql: sql::Options {
+                dialect: self.dialect.or(project.dialect),
+                triggers: self.triggers.unwrap_or_default(),
+            },
             spreadsheet: self.spreadsheet,
             shape: self.shape.unwrap_or_default(),
             compression: self.compression(guess, destination)?,
@@ -138,7 +145,9 @@ impl Generate {
                 Err(Error::input(format!("cannot tell the format from the name {}", path.display()))
                     .help("add --format sql, json, ndjson, csv, parquet or arrow; end the name with / for a folder"))
             }
-            _ if self.dialect.is_none() && project.schema()?.dialect == Dialect::Api => Ok(Format::Json),
+            _ if self.dialect.or(project.dialect).is_none() && project.schema()?.dialect == Dialect::Api => {
+                Ok(Format::Json)
+            }
             _ => Ok(Format::Sql),
         }
     }

@@ -2,16 +2,18 @@
 
 mod find;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
-use crate::Result;
+use crate::format::Format;
 use crate::modes::Mode;
-use crate::recipe::{Recipe, TableRecipe};
+use crate::recipe::{Bucket, Name, Recipe, SchemaSetting, SeedFile, TableRecipe, templates};
 use crate::rows::Blueprint;
-use crate::schema::{Role, Schema};
+use crate::schema::{Dialect, Role, Schema};
 use crate::solve::{Target, solve};
 use crate::source::{self, Source};
+use crate::{Error, Result};
 
 pub use find::seed_names;
 
@@ -45,6 +47,11 @@ pub struct Project {
     pub mode: Mode,
     /// Where the seed file sends its rows.
     pub output: Option<PathBuf>,
+    pub format: Option<Format>,
+    pub dialect: Option<Dialect>,
+    /// The hosts that may be loaded although they are not local.
+    pub allow_remote: Vec<String>,
+    pub storage: Vec<Bucket>,
     /// The schema that `--schema` or the seed file names. Without one, [`Project::source`] looks for it.
     pub named_source: Option<Source>,
     folder: PathBuf,
@@ -81,35 +88,38 @@ impl Project {
     }
 
     fn with_seed_file(options: &Options, seed_file: Option<PathBuf>) -> Result<Self> {
+        let file = read_seed_file(options, seed_file.as_deref())?;
+        let named_source = match (&options.schema, &file.schema) {
+            (Some(flag), _) => Some(Source::parse(flag, &options.folder)?),
+            (None, Some(SchemaSetting { text, base })) => {
+                Some(Source::parse(&text.value, base).map_err(|error| error.at(&text.place))?)
+            }
+            (None, None) => None,
+        };
         let mut project = Self {
             name: seed_file.as_deref().map_or(DEFAULT_NAME.into(), find::name_of),
             root: find::root(&options.folder, seed_file.as_deref()),
             seed_file,
-            recipe: Recipe::default(),
-            mode: Mode::Valid,
-            output: None,
-            named_source: options.schema.as_deref().map(|text| Source::parse(text, &options.folder)).transpose()?,
+            recipe: file.recipe,
+            mode: parse_setting(file.mode)?.unwrap_or_default(),
+            output: file.output,
+            format: parse_setting(file.format)?,
+            dialect: parse_setting(file.dialect)?,
+            allow_remote: file.allow_remote,
+            storage: file.storage,
+            named_source,
             folder: options.folder.clone(),
             notes: Vec::new(),
             read: OnceLock::new(),
         };
-        project.read_seed_file(options.profile.as_deref())?;
         project.apply(options);
         Ok(project)
     }
 
-    fn read_seed_file(&mut self, _profile: Option<&str>) -> Result<()> {
-        match self.seed_file {
-            Some(_) => todo!(),
-            None => Ok(()),
-        }
-    }
-
     /// Lays the seed, the counts and the mode of `options` over the recipe.
     pub fn apply(&mut self, options: &Options) {
-        if let Some(seed) = &options.seed {
-            self.recipe.seed = seed.parse::<i128>().map_or_else(|_| seed.clone(), |number| number.to_string());
-        }
+        let seed = options.seed.as_ref().unwrap_or(&self.recipe.seed);
+        self.recipe.seed = seed.parse::<i128>().map_or_else(|_| seed.clone(), |number| number.to_string());
         self.recipe.count = options.count.unwrap_or(self.recipe.count);
         self.mode = options.mode.unwrap_or(self.mode);
         for (name, count) in &options.table_counts {
@@ -165,7 +175,7 @@ impl Project {
     /// Solves for a schema that the caller has read or changed, such as one with a live database's rows.
     pub fn blueprint_for(&self, schema: Arc<Schema>, target: Target) -> Result<Blueprint> {
         if self.mode != Mode::Valid {
-            return Err(crate::Error::input(format!("the {} mode is not available", self.mode.name())));
+            return Err(Error::input(format!("the {} mode is not available", self.mode.name())));
         }
         let mut blueprint = solve(schema, &self.recipe, target)?;
         if let Some(read) = self.read.get() {
@@ -175,6 +185,21 @@ impl Project {
         blueprint.notes.splice(..0, self.notes.iter().cloned());
         Ok(blueprint)
     }
+}
+
+/// A template brings its own seed file.
+fn read_seed_file(options: &Options, path: Option<&Path>) -> Result<SeedFile> {
+    let template = options.schema.as_deref().filter(|schema| schema.starts_with(templates::PREFIX));
+    match (path.or(template.map(Path::new)), options.profile.as_deref()) {
+        (Some(path), profile) => SeedFile::read(path, profile),
+        (None, None) => Ok(SeedFile::default()),
+        (None, Some(profile)) => Err(Error::input(format!("there is no seed file to hold the profile `{profile}`"))
+            .help("`seed init` writes one")),
+    }
+}
+
+fn parse_setting<T: FromStr<Err = Error>>(setting: Option<Name>) -> Result<Option<T>> {
+    setting.map(|name| name.value.parse().map_err(|error: Error| error.at(&name.place))).transpose()
 }
 
 fn is_same_table(a: &str, b: &str) -> bool {
