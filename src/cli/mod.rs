@@ -1,11 +1,15 @@
 //! The command line: a thin front that parses flags, runs one command and turns its outcome into an exit code.
 
 mod console;
+mod db;
 mod explain;
 mod generate;
+mod load;
 mod manual;
 mod options;
 mod pull;
+mod servers;
+mod user;
 
 use std::process::ExitCode;
 
@@ -36,6 +40,14 @@ enum Command {
     Generate(generate::Generate),
     /// Say what each column will get, and which rule or setting decided it
     Explain(explain::Explain),
+    /// Put rows into a database, wholly or not at all
+    Load(load::Load),
+    /// Manage the users of a Supabase project
+    #[command(subcommand)]
+    User(user::User),
+    /// Save, restore and compare named states of a Postgres database
+    #[command(subcommand)]
+    Db(db::Db),
     /// Print a script that completes commands and flags in a shell
     Completions(manual::Completions),
     /// Print the manual page
@@ -48,6 +60,9 @@ impl Command {
             Self::Pull(command) => command.run(),
             Self::Generate(command) => command.run(),
             Self::Explain(command) => command.run(),
+            Self::Load(command) => command.run(),
+            Self::User(command) => command.run(),
+            Self::Db(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }

@@ -1,5 +1,6 @@
 //! A client for the HTTP API of a Supabase project: PostgREST, Auth, Storage and functions.
 
+use std::path::Path;
 use std::time::Duration;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
@@ -68,6 +69,10 @@ impl Api {
 
     pub fn host(&self) -> &str {
         &self.host
+    }
+
+    pub fn remote_host(&self) -> Option<&str> {
+        Some(self.host()).filter(|_| !self.is_local())
     }
 
     pub fn is_local(&self) -> bool {
@@ -186,4 +191,24 @@ pub fn encode_segment(text: &str) -> String {
 /// Encodes a path, and keeps its slashes.
 pub fn encode_path(path: &str) -> String {
     path.split('/').map(encode_segment).collect::<Vec<_>>().join("/")
+}
+
+/// The media type to upload a file as, by its extension.
+pub fn content_type_of(file: &Path) -> &'static str {
+    match file.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        "csv" => "text/csv",
+        "gif" => "image/gif",
+        "html" => "text/html",
+        "jpeg" | "jpg" => "image/jpeg",
+        "json" => "application/json",
+        "mp3" => "audio/mpeg",
+        "mp4" => "video/mp4",
+        "pdf" => "application/pdf",
+        "png" => "image/png",
+        "svg" => "image/svg+xml",
+        "txt" => "text/plain",
+        "webp" => "image/webp",
+        "zip" => "application/zip",
+        _ => "application/octet-stream",
+    }
 }

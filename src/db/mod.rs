@@ -9,7 +9,7 @@ mod scratch;
 mod tls;
 
 pub use address::Address;
-pub use api::{Api, ApiResponse, Caller, encode_path, encode_segment};
+pub use api::{Api, ApiResponse, Caller, content_type_of, encode_path, encode_segment};
 pub use connection::{Canceller, Connection, CopyIn, Rows};
 pub use error::{DbError, Fields};
 pub use host::is_local_host;

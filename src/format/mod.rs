@@ -68,6 +68,11 @@ impl FromStr for Format {
     }
 }
 
+/// Two lower-case digits for each byte.
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().flat_map(|&byte| scan::hex_digits(byte)).map(char::from).collect()
+}
+
 /// Writes the rows of one table in a text format.
 pub trait Encoder: Sync {
     /// What comes before the rows.

@@ -3,14 +3,25 @@
 //! A load first surveys what the database holds, and gives that to the solver as existing rows. The solver then yields
 //! only the rows that are missing, which is what makes a second load safe.
 
+pub mod admin;
+mod destination;
+pub mod guard;
+mod local;
 mod postgres;
+pub mod state;
+mod storage;
 mod survey;
+mod user;
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use destination::Destination;
+pub use local::LocalSupabase;
 pub use postgres::{load, load_within};
+pub use storage::Uploads;
+pub use user::{AddedUser, NewUser, insert_user};
 
 use crate::format::sql::Triggers;
 use crate::project::Project;
@@ -27,8 +38,10 @@ pub struct Job<'a> {
     pub project: &'a Project,
     /// Empties the seeded tables first.
     pub reset: bool,
-    /// A reset leaves users alone, because Auth's API made them.
-    pub keeps_users: bool,
+    /// Users are made by Auth's API, so a reset leaves them alone.
+    pub uses_api: bool,
+    /// The plan from which the API has just made users. The rows that their sign-up added take its values.
+    pub plan_before_signups: Option<&'a Blueprint>,
     /// Writes nothing.
     pub dry_run: bool,
     pub triggers: Triggers,
@@ -56,7 +69,8 @@ impl<'a> Job<'a> {
         Self {
             project,
             reset: false,
-            keeps_users: false,
+            uses_api: false,
+            plan_before_signups: None,
             dry_run: false,
             triggers: Triggers::Off,
             actor: None,

@@ -57,7 +57,7 @@ impl Survey {
         let counts = database.counts(&migrated.tables.iter().collect::<Vec<_>>())?;
         let is_emptied = |place: usize| {
             let is_users = matches!(migrated.tables[place].role, Role::Users | Role::Identities);
-            job.reset && fresh.table(place).len() > 0 && !(job.keeps_users && is_users)
+            job.reset && fresh.table(place).len() > 0 && !(job.uses_api && is_users)
         };
         let needs_every_row = tables_that_matter(fresh, &counts, job);
         let stand_ins: HashMap<&str, &str> = true_keys.iter().map(|(fixed, key)| (&**key, &**fixed)).collect();

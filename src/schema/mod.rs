@@ -114,7 +114,7 @@ pub struct Table {
 impl Table {
     /// The name that users see: `schema.table`, or `table` in `public`.
     pub fn id(&self) -> String {
-        if self.schema == "public" { self.name.clone() } else { format!("{}.{}", self.schema, self.name) }
+        table_id(&self.schema, &self.name)
     }
 
     fn is_named(&self, id: &str) -> bool {
@@ -317,6 +317,11 @@ pub struct Existing {
     /// How many of `total` are not the migrations' own, but were found in the database being loaded. They come last.
     #[serde(skip)]
     pub live: u64,
+}
+
+/// See [`Table::id`].
+pub fn table_id(schema: &str, name: &str) -> String {
+    if schema == "public" { name.to_owned() } else { format!("{schema}.{name}") }
 }
 
 /// A Postgres identifier, always quoted.

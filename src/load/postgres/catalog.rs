@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use crate::db::Connection;
-use crate::schema::{Table, quote_name};
+use crate::schema::{Table, quote_name, table_id};
 use crate::{Error, Result};
 
 /// A table's number in this database. A partition goes by that of its root.
@@ -132,7 +132,7 @@ impl Catalog {
 impl Relation {
     /// The name that users see.
     pub fn id(&self) -> String {
-        if self.schema == "public" { self.name.clone() } else { format!("{}.{}", self.schema, self.name) }
+        table_id(&self.schema, &self.name)
     }
 
     pub fn sql_name(&self) -> String {

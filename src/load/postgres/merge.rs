@@ -1,14 +1,30 @@
 //! Gives the rows that live triggers made the values that were planned for them, such as a profile's bio.
 
 use super::catalog::Catalog;
+use super::inspect::Inspector;
 use super::session::attempt;
-use super::write::Outgoing;
+use super::write::{Outgoing, Writer};
 use crate::Result;
 use crate::db::Connection;
 use crate::format::sql::key_known_to_triggers;
-use crate::schema::{Schema, Table, Unique, quote_name, quote_text};
+use crate::load::survey::Inspect;
+use crate::rows::Blueprint;
+use crate::schema::{Role, Schema, Table, Unique, quote_name, quote_text};
 
 const ROWS_PER_BATCH: u64 = 500;
+
+/// Merges into the tables that have grown since `plan` was made.
+pub fn merge_into_signups(writer: Writer<'_>, plan: &Blueprint) -> Result<Vec<String>> {
+    let Writer { db, catalog, .. } = writer;
+    let mut tables = plan.tables();
+    tables.retain(|rows| rows.table().role == Role::App);
+    let counts = Inspector { db, catalog }.counts(&tables.iter().map(|rows| rows.table()).collect::<Vec<_>>())?;
+    let mut notes = Vec::new();
+    for (rows, _) in tables.into_iter().zip(counts).filter(|(rows, count)| *count > Some(rows.table().existing.total)) {
+        notes.extend(merge(db, catalog, &plan.schema, &writer.prepare(rows)?)?);
+    }
+    Ok(notes)
+}
 
 /// No planned row's key was in the table before, so a row that has it now is a trigger's. Gives a note if the database
 /// refuses the change, as a trigger that guards some columns may.

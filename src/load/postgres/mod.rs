@@ -49,7 +49,7 @@ pub fn load_within(db: &Connection, job: &Job<'_>) -> Result<Loaded> {
         drift::check(&schema, &catalog)?;
         let fresh = job.solve(schema.clone())?;
         let Some(who) = job.actor else { return run(db, &catalog, job, fresh, None) };
-        let actor = Actor::find(db, who, &fresh, job.reset && !job.keeps_users)?;
+        let actor = Actor::find(db, who, &fresh, job.reset && !job.uses_api)?;
         let mut project = job.project.clone();
         actor.claim_rows(db, &catalog, &schema, &mut project.recipe)?;
         let job = Job { project: &project, ..*job };
@@ -63,11 +63,17 @@ fn run(db: &Connection, catalog: &Catalog, job: &Job<'_>, fresh: Blueprint, acto
     }
     let inspector = Inspector { db, catalog };
     let true_keys = inspector.true_keys(&fresh.schema)?;
+    let writer = Writer { db, catalog, true_keys: &true_keys, job };
+    let merge_notes = match job.plan_before_signups.filter(|_| !job.dry_run) {
+        Some(plan) => merge::merge_into_signups(writer, plan)?,
+        None => Vec::new(),
+    };
     let survey = Survey::take(&inspector, &fresh, &true_keys, job)?;
     let deletion = Deletion::for_reset(&survey, catalog)?;
     deletion.check_reach(db, catalog)?;
     let migrated = fresh.schema.clone();
     let mut loaded = survey.plan(fresh, job)?;
+    loaded.notes.extend(merge_notes);
     job.observer.planned(&loaded.blueprint)?;
     if job.dry_run {
         return Ok(loaded);
@@ -83,7 +89,7 @@ fn run(db: &Connection, catalog: &Catalog, job: &Job<'_>, fresh: Blueprint, acto
         Triggers::Off => Silence::begin(db, catalog, &planned_tables(catalog, &loaded.blueprint)?)?,
         Triggers::On => Silence::none(catalog),
     };
-    Filler::new(Writer { db, catalog, true_keys: &true_keys, job }, silence, actor).fill(&mut loaded, &migrated)?;
+    Filler::new(writer, silence, actor).fill(&mut loaded, &migrated)?;
     Ok(loaded)
 }
 

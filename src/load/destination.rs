@@ -1,0 +1,46 @@
+//! The database that a load is aimed at, of whichever kind.
+
+use std::fmt;
+
+use super::{Job, Loaded, postgres};
+use crate::Result;
+use crate::db::{Address, Connection};
+use crate::source::Source;
+
+/// It prints without its password.
+pub enum Destination {
+    Postgres { address: Address, url: String },
+}
+
+impl Destination {
+    pub fn parse(url: &str) -> Result<Self> {
+        Ok(Self::Postgres { address: Address::parse(url)?, url: url.to_owned() })
+    }
+
+    pub fn remote_hosts(&self) -> Vec<&str> {
+        match self {
+            Self::Postgres { address, .. } => address.remote_hosts(),
+        }
+    }
+
+    /// For a project with no schema of its own.
+    pub fn as_source(&self) -> Source {
+        match self {
+            Self::Postgres { url, .. } => Source::Postgres(url.clone()),
+        }
+    }
+
+    pub fn load(&self, job: &Job<'_>) -> Result<Loaded> {
+        match self {
+            Self::Postgres { address, .. } => postgres::load(&Connection::connect(address)?, job),
+        }
+    }
+}
+
+impl fmt::Display for Destination {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Postgres { address, .. } => address.fmt(f),
+        }
+    }
+}
