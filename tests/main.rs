@@ -1,5 +1,7 @@
 //! The one integration-test binary: the real program, against real servers.
 
+mod commands;
 mod docs;
+mod output;
 #[allow(dead_code, unused_imports)]
 mod support;

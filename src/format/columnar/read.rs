@@ -167,7 +167,10 @@ fn write_scalar(array: &dyn Array, at: usize, ty: &Type, out: &mut Vec<u8>) -> O
         _ => match (bytes_of(array, at)?, ty) {
             (bytes, Type::Uuid) => Value::Uuid(u128::from_be_bytes(bytes.try_into().ok()?)),
             (bytes, Type::Bytea) => Value::Bytes(bytes.to_vec()),
-            (text, _) => return Some(out.extend_from_slice(text)),
+            (text, _) => {
+                out.extend_from_slice(text);
+                return Some(());
+            }
         },
     };
     value.write(ty, out).ok()
