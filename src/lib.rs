@@ -14,6 +14,7 @@ mod json_schema;
 mod load;
 mod modes;
 mod output;
+mod plan;
 mod project;
 mod recipe;
 mod rows;

@@ -9,6 +9,7 @@ mod manual;
 mod options;
 mod pull;
 mod servers;
+mod test;
 mod user;
 
 use std::process::ExitCode;
@@ -42,6 +43,8 @@ enum Command {
     Explain(explain::Explain),
     /// Put rows into a database, wholly or not at all
     Load(load::Load),
+    /// Seed a database, and run the test plan that is paired with the seed file
+    Test(test::Test),
     /// Manage the users of a Supabase project
     #[command(subcommand)]
     User(user::User),
@@ -61,6 +64,7 @@ impl Command {
             Self::Generate(command) => command.run(),
             Self::Explain(command) => command.run(),
             Self::Load(command) => command.run(),
+            Self::Test(command) => command.run(),
             Self::User(command) => command.run(),
             Self::Db(command) => command.run(),
             Self::Completions(command) => command.run(),

@@ -25,6 +25,7 @@ pub struct Api {
     host: String,
     publishable_key: Option<String>,
     secret_key: Option<String>,
+    timeout: Duration,
 }
 
 #[derive(Clone, Copy)]
@@ -57,10 +58,15 @@ impl Api {
         };
         // A redirect would carry the keys to a host that nobody approved.
         let config = ureq::Agent::config_builder().http_status_as_error(false).max_redirects(0);
-        let config = config.timeout_global(Some(TIMEOUT)).user_agent(concat!("seed/", env!("CARGO_PKG_VERSION")));
+        let config = config.user_agent(concat!("seed/", env!("CARGO_PKG_VERSION")));
         let config = if is_local_host(host) { config.proxy(None) } else { config };
         let (url, host) = (url.trim_end_matches('/').to_owned(), host.to_owned());
-        Ok(Self { agent: config.build().new_agent(), url, host, publishable_key, secret_key })
+        Ok(Self { agent: config.build().new_agent(), url, host, publishable_key, secret_key, timeout: TIMEOUT })
+    }
+
+    /// The same client and connections, with another limit on the time that a request may take.
+    pub fn with_timeout(&self, timeout: Duration) -> Self {
+        Self { timeout, ..self.clone() }
     }
 
     pub fn url(&self) -> &str {
@@ -110,12 +116,16 @@ impl Api {
         let invalid = |error| Error::input(format!("cannot form a request to {}: {error}", self.url));
         let failed = |error| Error::database(format!("no answer from {}: {error}", self.url));
         let response = match body {
-            Some(body) => self.agent.run(request.body(body).map_err(invalid)?),
-            None => self.agent.run(request.body(()).map_err(invalid)?),
+            Some(body) => self.run(request.body(body).map_err(invalid)?),
+            None => self.run(request.body(()).map_err(invalid)?),
         };
         let (head, body) = response.map_err(failed)?.into_parts();
         let body = body.into_with_config().limit(LARGEST_BODY).read_to_vec().map_err(failed)?;
         Ok(ApiResponse { status: head.status.as_u16(), body, headers: head.headers })
+    }
+
+    fn run(&self, request: Request<impl ureq::AsSendBody>) -> Result<ureq::http::Response<ureq::Body>, ureq::Error> {
+        self.agent.run(self.agent.configure_request(request).timeout_global(Some(self.timeout)).build())
     }
 
     /// Like [`Self::send`], but waits and tries again while the server says that it is busy.

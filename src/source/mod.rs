@@ -7,7 +7,7 @@ mod locate;
 mod migrations;
 mod postgres;
 pub mod snapshot;
-mod sql;
+pub mod sql;
 mod steady;
 
 use std::path::{Path, PathBuf};

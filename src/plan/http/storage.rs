@@ -1,0 +1,77 @@
+//! Spells a request to Supabase Storage.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::Outgoing;
+use crate::db::{encode_path, encode_segment};
+use crate::plan::json::text;
+use crate::plan::request::{Storage, StorageAction};
+use crate::{Error, Result};
+
+const OBJECTS: &str = "/storage/v1/object";
+
+pub fn outgoing(storage: &Storage) -> Result<Outgoing> {
+    let (bucket_name, path) = (text(&storage.bucket), text(&storage.path));
+    let bucket = encode_segment(&bucket_name);
+    let object = format!("{OBJECTS}/{bucket}/{}", encode_path(&path));
+    Ok(match &storage.action {
+        StorageAction::Upload { file, content_type, overwrite } => {
+            let body = std::fs::read(file)
+                .map_err(|cause| Error::input(format!("cannot read {}: {cause}", file.display())))?;
+            let content_type = content_type.as_deref().unwrap_or_else(|| guessed_type(file));
+            let outgoing = Outgoing::new("POST", object).header("content-type", content_type);
+            Outgoing { body: Some(body), ..outgoing.header("x-upsert", &overwrite.to_string()) }
+        }
+        StorageAction::Download => Outgoing::new("GET", object),
+        StorageAction::List => Outgoing::new("POST", format!("{OBJECTS}/list/{bucket}"))
+            .json(&json!({"prefix": path, "limit": 1000, "offset": 0, "sortBy": {"column": "name", "order": "asc"}})),
+        action @ (StorageAction::Copy { to } | StorageAction::Move { to }) => {
+            Outgoing::new("POST", format!("{OBJECTS}/{}", action.name()))
+                .json(&json!({"bucketId": bucket_name, "sourceKey": path, "destinationKey": text(to)}))
+        }
+        StorageAction::Remove => {
+            Outgoing::new("DELETE", format!("{OBJECTS}/{bucket}")).json(&json!({"prefixes": paths(storage)}))
+        }
+    })
+}
+
+pub fn is_download(storage: &Storage) -> bool {
+    matches!(storage.action, StorageAction::Download)
+}
+
+/// A read that shows whether the request had anything to reach.
+pub fn harmless_twin(storage: &Storage) -> Result<Option<Outgoing>> {
+    let action = match storage.action {
+        StorageAction::Upload { .. } => return Ok(None),
+        StorageAction::List => StorageAction::List,
+        _ => StorageAction::Download,
+    };
+    let path = paths(storage).first().cloned().unwrap_or_default();
+    outgoing(&Storage { action, bucket: storage.bucket.clone(), path }).map(Some)
+}
+
+fn paths(storage: &Storage) -> &[Value] {
+    storage.path.as_array().map_or(std::slice::from_ref(&storage.path), Vec::as_slice)
+}
+
+/// Buckets may allow only some types.
+fn guessed_type(file: &Path) -> &'static str {
+    match file.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        "csv" => "text/csv",
+        "gif" => "image/gif",
+        "html" => "text/html",
+        "jpeg" | "jpg" => "image/jpeg",
+        "json" => "application/json",
+        "mp3" => "audio/mpeg",
+        "mp4" => "video/mp4",
+        "pdf" => "application/pdf",
+        "png" => "image/png",
+        "svg" => "image/svg+xml",
+        "txt" => "text/plain",
+        "webp" => "image/webp",
+        "zip" => "application/zip",
+        _ => "application/octet-stream",
+    }
+}

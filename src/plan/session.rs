@@ -1,0 +1,206 @@
+//! A seeded database that is ready for requests: whole plans, or one at a time.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::catalog::Catalog;
+use super::criteria::{Criterion, Kind};
+use super::http::HttpRunner;
+use super::model::{Actor, Case, Plan, Step};
+use super::report::Execution;
+use super::run::RunOptions;
+use super::runner::Runner;
+use super::seeded::Seeded;
+use super::sql::SqlRunner;
+use crate::db::{Address, Api, Canceller, Connection};
+use crate::input::{source, yaml};
+use crate::load::{self, Job};
+use crate::project::Project;
+use crate::rows::Blueprint;
+use crate::solve::Target;
+use crate::source::{self, Migrated, Source};
+use crate::{Error, Result};
+
+/// Where requests go. The default is a throwaway database.
+#[derive(Clone, Default)]
+pub struct Destination {
+    /// A database that has the schema. Without `api`, nothing is committed to it.
+    pub database: Option<String>,
+    /// A Supabase API, whose writes are real. If `database` is given too and is local, missing rows are loaded first.
+    pub api: Option<String>,
+    /// With both: empties the seeded tables before that load.
+    pub reset: bool,
+    pub permission: load::guard::Permission,
+}
+
+/// It can move between threads, and serves one at a time.
+pub struct Session {
+    pub(super) seeded: Seeded,
+    catalog: Option<Arc<Catalog>>,
+    carrier: Carrier,
+    /// Last, so that it outlives the connection.
+    _throwaway: Option<Migrated>,
+}
+
+enum Carrier {
+    Sql(Box<SqlRunner>),
+    Http(Box<HttpRunner>),
+}
+
+/// The plan that goes with a project's seed file, whether or not it exists.
+pub fn paired_plan(project: &Project) -> PathBuf {
+    let folder = project.seed_file.as_ref().and_then(|file| file.parent().map(PathBuf::from));
+    folder.unwrap_or_else(|| project.root.join("seeds")).join(format!("{}.test.yaml", project.name))
+}
+
+impl Destination {
+    /// The hosts that would be reached and are not this machine, decided without reaching any.
+    pub fn remote_hosts(&self) -> Result<Vec<String>> {
+        let address = self.database.as_deref().map(Address::parse).transpose()?;
+        let api = self.api.as_deref().map(Api::new).transpose()?;
+        let hosts = address.iter().flat_map(Address::remote_hosts).chain(api.as_ref().and_then(Api::remote_host));
+        Ok(hosts.map(str::to_owned).collect())
+    }
+}
+
+impl Session {
+    pub fn open(project: &Project, destination: &Destination) -> Result<Self> {
+        let mut destination = destination.clone();
+        if let (None, None, Some(Source::Postgres(url))) =
+            (&destination.database, &destination.api, &project.named_source)
+        {
+            destination.database = Some(url.clone());
+        }
+        destination.permission.check(&destination.remote_hosts()?.iter().map(String::as_str).collect::<Vec<_>>())?;
+        match &destination.api {
+            Some(url) => Self::over_http(project, Api::new(url)?, &destination),
+            None => Self::over_sql(project, destination.database.as_deref()),
+        }
+    }
+
+    fn over_sql(project: &Project, database: Option<&str>) -> Result<Self> {
+        let (connection, throwaway) = connect(project, database)?;
+        connection.execute("begin; set local idle_in_transaction_session_timeout = 0")?;
+        let loaded = load::load_within(&connection, &Job { reset: database.is_some(), ..Job::new(project) })?;
+        let mut blueprint = loaded.blueprint;
+        blueprint.warnings.extend(loaded.warnings);
+        let seeded = Seeded::new(Arc::new(blueprint), &project.recipe, Some(&connection))?;
+        let runner = SqlRunner::new(connection)?;
+        let catalog = Some(runner.catalog().clone());
+        Ok(Self { seeded, catalog, carrier: Carrier::Sql(Box::new(runner)), _throwaway: throwaway })
+    }
+
+    fn over_http(project: &Project, api: Api, destination: &Destination) -> Result<Self> {
+        let mut blueprint = project.blueprint(Target { resolves_stand_ins: true })?;
+        // The API does not show its policies, so they are read from its database, or else from the migrations.
+        let (connection, _throwaway) = match connect(project, destination.database.as_deref()) {
+            Ok((connection, throwaway)) => (Some(connection), throwaway),
+            Err(error) if destination.database.is_some() => return Err(error),
+            Err(error) => {
+                blueprint.notes.push(format!("table names are not checked, nor policies listed: {}", error.message()));
+                (None, None)
+            }
+        };
+        let database = connection.as_ref().filter(|_| destination.database.is_some());
+        match database.filter(|database| database.address().is_local()) {
+            Some(database) => drop(load::load(database, &Job { reset: destination.reset, ..Job::new(project) })?),
+            None if destination.reset => {
+                return Err(
+                    Error::input("--reset needs a database on this machine").help("run `seed load --reset` first")
+                );
+            }
+            None => {}
+        }
+        let seeded = Seeded::new(Arc::new(blueprint), &project.recipe, database)?;
+        let read = |connection: Connection| {
+            connection.execute("begin read only")?;
+            Catalog::read(&connection).map(Arc::new)
+        };
+        let catalog = connection.map(read).transpose()?;
+        Ok(Self { seeded, catalog, carrier: Carrier::Http(Box::new(HttpRunner::new(api))), _throwaway: None })
+    }
+
+    pub fn blueprint(&self) -> &Blueprint {
+        &self.seeded.blueprint
+    }
+
+    /// The means for another thread to stop the statement that is running.
+    pub fn canceller(&self) -> Option<Canceller> {
+        Some(self.sql("").ok()?.connection().canceller())
+    }
+
+    /// Finds the faults of a plan without running it, and gives the warnings.
+    pub fn check(&self, plan: &Plan, options: &RunOptions) -> Result<Vec<String>> {
+        super::check::check(plan, &options.vars, &self.seeded, self.catalog())
+    }
+
+    /// Makes one request, written as in a plan: `{"as": "alice", "select": "pets"}`. Over SQL it is rolled back.
+    pub fn ask(&self, request: &Value) -> Result<Execution> {
+        let node = yaml::parse(&source("request", format!("{request:#}")))?;
+        self.ask_step(&Plan::default(), Step::parse(&node)?)
+    }
+
+    /// Makes one of a plan's named requests, perhaps as somebody else.
+    pub fn ask_named(&self, plan: &Plan, name: &str, arguments: &Value, actor: Option<&str>) -> Result<Execution> {
+        let unknown = || Error::unknown("request", name, plan.requests.iter().map(|request| &request.name));
+        let named = plan.requests.iter().find(|request| request.name == name).ok_or_else(unknown)?;
+        let mut step = named.step.clone();
+        step.actor = actor.map(|actor| Actor::Named(actor.to_owned()).into()).or(step.actor);
+        let mut arguments = arguments.as_object().cloned().unwrap_or_default();
+        // Arguments are data, so braces in them open no variable.
+        arguments.values_mut().for_each(super::template::escape);
+        step.pass(&named.params, arguments)?;
+        step.arguments.iter().try_for_each(|(parameter, value)| parameter.check(value))?;
+        self.ask_step(&Plan { vars: plan.vars.clone(), timeout: plan.timeout, ..Plan::default() }, step)
+    }
+
+    fn ask_step(&self, plan: &Plan, step: Step) -> Result<Execution> {
+        let (skip, each, timeout, given, extract, mentions) = Default::default();
+        let (name, place, expect) =
+            ("request".to_owned(), step.place.clone(), vec![Criterion::new(Kind::Ok, Value::Null)]);
+        let case = Case { name, place, skip, each, timeout, given, step, expect, extract, mentions };
+        let outcome = self.run(&Plan { cases: vec![case], ..plan.clone() }, &RunOptions::default(), &mut |_| {})?;
+        Ok(outcome.report.run.executions.into_iter().next().expect("the one case ran"))
+    }
+
+    pub(super) fn catalog(&self) -> Option<&Catalog> {
+        self.catalog.as_deref()
+    }
+
+    pub(super) fn runner(&self) -> &dyn Runner {
+        match &self.carrier {
+            Carrier::Sql(runner) => &**runner,
+            Carrier::Http(runner) => &**runner,
+        }
+    }
+
+    pub(super) fn runner_name(&self) -> &'static str {
+        if matches!(self.carrier, Carrier::Sql(_)) { "sql" } else { "http" }
+    }
+
+    /// For a `job` that needs the database itself.
+    pub(super) fn sql(&self, job: &str) -> Result<&SqlRunner> {
+        match &self.carrier {
+            Carrier::Sql(runner) => Ok(runner),
+            Carrier::Http(_) => Err(Error::input(format!("{job} works only over SQL")).help("leave out --url")),
+        }
+    }
+}
+
+fn connect(project: &Project, database: Option<&str>) -> Result<(Connection, Option<Migrated>)> {
+    if let Some(url) = database {
+        project.schema()?;
+        return Ok((Connection::open(url)?, None));
+    }
+    // Reading the schema may take a database of its own, so the two are made side by side.
+    let source = project.source()?;
+    let (schema, migrated) = std::thread::scope(|scope| {
+        let schema = scope.spawn(|| project.schema());
+        let migrated = source::migrate(&source);
+        (schema.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), migrated)
+    });
+    let migrated = schema.and(migrated)?;
+    Ok((migrated.connect()?, Some(migrated)))
+}
