@@ -5,6 +5,7 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod datafile;
 mod db;
 mod error;
 mod expr;

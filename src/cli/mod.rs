@@ -1,6 +1,10 @@
 //! The command line: a thin front that parses flags, runs one command and turns its outcome into an exit code.
 
 mod console;
+mod convert;
+mod data_options;
+mod diff;
+mod mask;
 mod db;
 mod explain;
 mod generate;
@@ -51,6 +55,12 @@ enum Command {
     /// Save, restore and compare named states of a Postgres database
     #[command(subcommand)]
     Db(db::Db),
+    /// Write a data file in another format
+    Convert(convert::Convert),
+    /// Compare two data files or folders, and exit with 1 if their rows differ
+    Diff(diff::Diff),
+    /// Replace the personal values in a data file, under a secret key
+    Mask(mask::Mask),
     /// Print a script that completes commands and flags in a shell
     Completions(manual::Completions),
     /// Print the manual page
@@ -67,6 +77,9 @@ impl Command {
             Self::Test(command) => command.run(),
             Self::User(command) => command.run(),
             Self::Db(command) => command.run(),
+            Self::Convert(command) => command.run(),
+            Self::Diff(command) => command.run(),
+            Self::Mask(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }

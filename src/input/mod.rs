@@ -1,9 +1,10 @@
 //! Users' files, however they were saved: decoded to text, and parsed to trees and rows that know their places.
 
 pub mod data;
+mod emit;
 mod json;
 mod node;
 mod text;
 pub mod yaml;
 
-pub use text::{decode, read_text, source};
+pub use text::{decode, read_bytes, read_text, source};

@@ -27,7 +27,8 @@ pub fn decode(name: String, bytes: Vec<u8>) -> Result<Arc<SourceFile>> {
     Ok(source(name, text))
 }
 
-pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+/// Reads a file that is within the limit on size.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let unreadable = |error: io::Error| {
         let cause = match error.kind() {
             io::ErrorKind::NotFound => "there is no such file".to_owned(),

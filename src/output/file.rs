@@ -55,7 +55,8 @@ pub fn replace(path: &Path, text: &str) -> Result<()> {
     Staging::new(path.parent().unwrap_or(path))?.stage(path, |out| put(out, text))?.commit()
 }
 
-fn guard(path: &Path) -> Result<()> {
+/// Refuses a file that we did not write.
+pub fn guard(path: &Path) -> Result<()> {
     let receipt = fs::read(receipt_path(&through_links(path))).ok();
     let receipt = receipt.and_then(|bytes| serde_json::from_slice::<Receipt>(&bytes).ok());
     may_replace(path, receipt.as_ref().map(|receipt| receipt.sha256.as_str()))

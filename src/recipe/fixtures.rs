@@ -36,6 +36,12 @@ pub fn file_of(entry: &Node) -> Result<&Node> {
     }
 }
 
+/// Whether a file's header, such as `First Name`, means a column such as `first_name` or `firstName`.
+pub fn is_same_column(header: &str, column: &str) -> bool {
+    let letters = |name: &str| name.to_lowercase().replace([' ', '_', '-', '\u{a0}'], "");
+    letters(header) == letters(column)
+}
+
 fn date_order(node: &Node) -> Result<DateOrder> {
     match node.text()?.to_ascii_lowercase().as_str() {
         "dmy" => Ok(DateOrder::DayFirst),

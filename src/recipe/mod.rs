@@ -12,6 +12,7 @@ mod storage;
 mod table;
 pub mod templates;
 
+pub use fixtures::is_same_column;
 pub use literal::{Spelling, cell_text};
 pub use model::*;
 pub use seed_file::{GENERATOR, SchemaSetting, SeedFile};

@@ -204,6 +204,11 @@ fn closing_quote(inside: &str) -> Option<usize> {
 fn title_rows(rows: &[Vec<Cell<'_>>]) -> usize {
     let filled = |row: &Vec<Cell<'_>>| row.iter().filter(|cell| !cell.is_blank()).count();
     let Some(first) = rows.iter().position(|row| filled(row) > 0) else { return rows.len() };
+    // A lone word with rows right below it is the header of a file with one column, whatever those rows hold.
+    let is_lone_word = matches!(&rows[first][..], [cell] if !cell.text.contains(' '));
+    if is_lone_word && rows.get(first + 1).is_some_and(|row| filled(row) > 0) {
+        return first;
+    }
     let is_header = |i: usize| {
         let (width, names) = (rows[i].len(), filled(&rows[i]));
         let mut below = rows[i + 1..].iter().filter(|row| filled(row) > 0).peekable();

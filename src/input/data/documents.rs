@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+
 use super::{Collector, Field, Records, Syntax};
 use crate::error::{Result, SourceFile};
 use crate::input::json::Reader;
@@ -10,19 +12,34 @@ use crate::input::yaml::{self, Kind, Node};
 /// Lists are read a row at a time, so that the whole tree is never in memory.
 pub fn parse_json(file: &Arc<SourceFile>, syntax: Syntax) -> Result<Vec<Records>> {
     let mut reader = Reader::new(file);
-    let mut rows = Collector::new(None, file);
+    let mut tables: IndexMap<Option<String>, Collector> = IndexMap::new();
     if syntax == Syntax::Json
         && let Some(tables) = json_tables(file)?
     {
         return Ok(tables);
     }
     while let Some(first) = reader.peek() {
-        match first {
-            b'[' => json_list(&mut reader, &mut rows)?,
-            _ => add(&mut rows, &reader.value(0)?)?,
+        let mut add_to = |name: Option<String>, row: &Node| {
+            add(tables.entry(name).or_insert_with_key(|name| Collector::new(name.clone(), file)), row)
+        };
+        if first == b'[' {
+            reader.each(b']', |reader| add_to(None, &reader.value(1)?))?;
+            continue;
+        }
+        let line = reader.value(0)?;
+        match tagged(&line) {
+            Some((table, row)) => add_to(Some(table_name(table)), row)?,
+            None => add_to(None, &line)?,
         }
     }
-    Ok(vec![rows.records])
+    let tables: Vec<Records> = tables.into_values().map(|rows| rows.records).collect();
+    Ok(if tables.is_empty() { vec![Records::new(None, file)] } else { tables })
+}
+
+/// The parts of `{"table": "pets", "row": {...}}`, which is how NDJSON holds several tables.
+fn tagged(line: &Node) -> Option<(&str, &Node)> {
+    let row = line.get("row").filter(|row| row.as_map().is_some() && line.as_map().is_some_and(|it| it.len() == 2))?;
+    Some((line.get("table")?.as_text()?, row))
 }
 
 /// `None` unless the file is one map in which every value is a list of maps.
@@ -48,10 +65,6 @@ fn json_tables(file: &Arc<SourceFile>) -> Result<Option<Vec<Records>>> {
         Ok(())
     })?;
     Ok((!is_a_row && reader.peek().is_none()).then_some(tables))
-}
-
-fn json_list(reader: &mut Reader<'_>, rows: &mut Collector) -> Result<()> {
-    reader.each(b']', |reader| add(rows, &reader.value(1)?))
 }
 
 pub fn parse_yaml(file: &Arc<SourceFile>) -> Result<Vec<Records>> {
