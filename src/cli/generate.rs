@@ -56,6 +56,14 @@ pub struct Generate {
     #[arg(long, value_parser = parse::<Dialect>)]
     dialect: Option<Dialect>,
 
+    /// For SQL: start by creating the tables that are missing
+    #[arg(long)]
+    create_tables: bool,
+
+    /// For SQL: skip rows that are already there, so that the script can be run twice
+    #[arg(long)]
+    rerunnable: bool,
+
     /// For SQL: on lets the schema's triggers fire [default: off]
     #[arg(long, value_name = "on|off", value_parser = parse::<Triggers>)]
     triggers: Option<Triggers>,
@@ -119,6 +127,8 @@ impl Generate {
             mode: project.mode,
             sql: sql::Options {
                 dialect: self.dialect.or(project.dialect),
+                create_tables: self.create_tables,
+                rerunnable: self.rerunnable,
                 triggers: self.triggers.unwrap_or_default(),
             },
             spreadsheet: self.spreadsheet,

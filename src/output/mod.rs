@@ -86,7 +86,7 @@ impl Settings {
 
     /// What to solve for, so that this format can hold the rows.
     pub fn target(&self) -> Target {
-        Target { resolves_stand_ins: self.format == Format::Sql }
+        Target { resolves_stand_ins: self.format == Format::Sql && self.sql.follows_migrations() }
     }
 
     fn is_well_typed(&self) -> bool {

@@ -1,10 +1,15 @@
 //! SQL scripts. What all dialects share is here; each has a file that implements [`Script`] and [`Values`].
 
+mod ddl;
+mod other;
 mod postgres;
+mod rerun;
 
 use std::ops::Range;
 use std::str::FromStr;
 
+pub use ddl::create_tables;
+pub use other::MYSQL_SETTINGS;
 pub use postgres::{
     Postgres, PostgresValues, advance_sequence, advance_sequences, key_known_to_triggers, sequence_ends,
     write_postgres_text,
@@ -12,7 +17,7 @@ pub use postgres::{
 
 use super::{Encoder, Layout};
 use crate::rows::{Blueprint, Row, TableRows};
-use crate::schema::Dialect;
+use crate::schema::{Dialect, Schema, Table, quote_name};
 use crate::{Error, Result};
 
 /// How every script starts, which is also how we know a file to be ours.
@@ -51,6 +56,17 @@ pub struct Options {
     /// The schema's own, if not given.
     pub dialect: Option<Dialect>,
     pub triggers: Triggers,
+    /// Starts by creating the tables, with the rows that migrations put in them.
+    pub create_tables: bool,
+    /// Adds nothing when it is run again.
+    pub rerunnable: bool,
+}
+
+impl Options {
+    /// Whether the script runs where the Postgres migrations did, so that it can look up the keys that they made.
+    pub fn follows_migrations(self) -> bool {
+        !self.create_tables && !matches!(self.dialect, Some(Dialect::Mysql | Dialect::Sqlite))
+    }
 }
 
 /// A script that fills some tables: [`MARK`], the opening, each table's inserts, and the closing.
@@ -65,10 +81,44 @@ pub fn script<'a>(
     tables: &[TableRows<'a>],
     options: Options,
 ) -> Result<Box<dyn Script<'a> + 'a>> {
-    match options.dialect.unwrap_or(blueprint.schema.dialect) {
-        Dialect::Postgres | Dialect::Api => Ok(Box::new(Postgres::new(blueprint, tables, options.triggers))),
-        Dialect::Mysql | Dialect::Sqlite => Err(Error::input("SQL can only be written for Postgres")),
+    let dialect = options.dialect.unwrap_or(blueprint.schema.dialect);
+    Ok(match dialect {
+        Dialect::Postgres | Dialect::Api => Box::new(Postgres::new(blueprint, tables, options)),
+        Dialect::Mysql | Dialect::Sqlite => Box::new(other::Other::new(blueprint, dialect, options)),
+    })
+}
+
+pub fn quoted(name: &str, dialect: Dialect) -> String {
+    if dialect == Dialect::Mysql { format!("`{}`", name.replace('`', "``")) } else { quote_name(name) }
+}
+
+/// Only Postgres has schemas, so elsewhere `auth.users` is `auth_users`.
+pub fn table_name(table: &Table, dialect: Dialect) -> String {
+    match (dialect, table.schema.as_str()) {
+        (Dialect::Postgres | Dialect::Api, _) => table.sql_name(),
+        (_, "public") => quoted(&table.name, dialect),
+        (_, schema) => quoted(&format!("{schema}_{}", table.name), dialect),
     }
+}
+
+/// Inserts for the rows that migrations made, which new rows may refer to.
+fn migrated_rows(schema: &Schema, dialect: Dialect) -> String {
+    let mut sql = Vec::new();
+    for table in schema.tables.iter().filter(|table| !table.existing.rows.is_empty()) {
+        let columns: Vec<usize> =
+            (0..table.columns.len()).filter(|&it| table.columns[it].generated.is_none()).collect();
+        let mut empty = table.clone();
+        let rows = std::mem::take(&mut empty.existing).rows;
+        let layout = Layout { table: &empty, columns: &columns, rows: 0..rows.len() as u64, well_typed: false };
+        let inserts = match dialect {
+            Dialect::Postgres | Dialect::Api => Inserts::postgres(&layout, 100).rerunnable(&layout, dialect),
+            Dialect::Mysql | Dialect::Sqlite => Inserts::other(&layout, dialect, 100).rerunnable(&layout, dialect),
+        };
+        for (number, cells) in (0..).zip(&rows) {
+            inserts.row(number, &Row::from_cells(cells.iter().map(Option::as_deref)), &mut sql);
+        }
+    }
+    String::from_utf8_lossy(&sql).into_owned()
 }
 
 /// How many rows like `sample` to put in one statement. Large statements are slow in the Supabase CLI; the steps are

@@ -5,31 +5,38 @@
 
 use std::collections::BTreeMap;
 
-use super::{Inserts, Script, Triggers, Values};
+use super::{Inserts, Options, Script, Triggers, Values, ddl, migrated_rows};
 use crate::format::{Encoder, Layout, scan};
 use crate::rows::{Blueprint, Row, TableRows};
-use crate::schema::{Column, Origin, Schema, Sequence, Table, Type, Unique, quote_name};
+use crate::schema::{Column, Dialect, Origin, Schema, Sequence, Table, Type, Unique, quote_name};
 
 pub struct Postgres<'a> {
     schema: &'a Schema,
     /// Whether triggers, and with them the checks of foreign keys, are off.
     is_replica: bool,
-    triggers: Triggers,
+    options: Options,
     sequences: Vec<String>,
 }
 
 impl<'a> Postgres<'a> {
-    pub fn new(blueprint: &'a Blueprint, tables: &[TableRows<'a>], triggers: Triggers) -> Self {
-        let silences_triggers = triggers == Triggers::Off && tables.iter().any(|rows| rows.table().has_triggers);
+    pub fn new(blueprint: &'a Blueprint, tables: &[TableRows<'a>], options: Options) -> Self {
+        let silences_triggers =
+            options.triggers == Triggers::Off && tables.iter().any(|rows| rows.table().has_triggers);
         let is_replica = silences_triggers || blueprint.has_forward_references();
-        Self { schema: &blueprint.schema, is_replica, triggers, sequences: advance_sequences(tables) }
+        let sequences =
+            if options.create_tables { ddl::advance_identities(&blueprint.schema) } else { advance_sequences(tables) };
+        Self { schema: &blueprint.schema, is_replica, options, sequences }
     }
 }
 
 impl<'a> Script<'a> for Postgres<'a> {
     fn opening(&self) -> String {
         let replica = if self.is_replica { "SET session_replication_role = replica;\n" } else { "" };
-        format!("SET client_encoding = 'UTF8';\n{replica}")
+        let tables = match self.options.create_tables {
+            true => ddl::create_postgres_tables(self.schema, &migrated_rows(self.schema, Dialect::Postgres)),
+            false => String::new(),
+        };
+        format!("SET client_encoding = 'UTF8';\n{tables}{replica}")
     }
 
     fn inserts(&self, rows: TableRows<'a>, layout: &Layout<'a>, rows_per_statement: u64) -> Box<dyn Encoder + 'a> {
@@ -39,10 +46,10 @@ impl<'a> Script<'a> for Postgres<'a> {
                 *kind = Kind::StandIn(&self.schema.stand_ins);
             }
         }
-        if self.triggers == Triggers::On && !self.is_replica {
+        if self.options.triggers == Triggers::On && !self.is_replica {
             inserts.tail = merge_with_triggers(self.schema, layout);
         }
-        Box::new(inserts)
+        if self.options.rerunnable { inserts.rerunnable(layout, Dialect::Postgres) } else { Box::new(inserts) }
     }
 
     fn closing(&self) -> String {

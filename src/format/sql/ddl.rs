@@ -1,0 +1,286 @@
+//! `CREATE TABLE` for any schema in any dialect.
+//!
+//! Columns, types, NOT NULL, unique keys and foreign keys carry over everywhere. CHECKs are Postgres text, so only
+//! Postgres gets them.
+
+use std::collections::BTreeSet;
+
+use super::{other, quoted, table_name};
+use crate::schema::{Column, Dialect, ForeignKey, KeyPart, Schema, Table, Type, Unique, quote_name, quote_text};
+
+/// The most characters that one InnoDB key holds in utf8mb4.
+const MYSQL_KEY_CHARACTERS: u32 = 768;
+
+/// Statements that create whichever of the schema's tables a database lacks.
+pub fn create_tables(schema: &Schema, dialect: Dialect) -> String {
+    let tables = || Ddl { schema, dialect }.tables();
+    match dialect {
+        // Without checks, a foreign key may name a table that comes later.
+        Dialect::Mysql => format!(
+            "SET NAMES utf8mb4;\nSET @seed_checks = @@foreign_key_checks, foreign_key_checks = 0;\n{}\n\
+             SET foreign_key_checks = @seed_checks;\n",
+            tables()
+        ),
+        Dialect::Sqlite => tables(),
+        Dialect::Postgres | Dialect::Api => create_postgres_tables(schema, ""),
+    }
+}
+
+/// The `inserts` run before there are any foreign keys to order them by.
+pub(super) fn create_postgres_tables(schema: &Schema, inserts: &str) -> String {
+    let writer = Ddl { schema, dialect: Dialect::Postgres };
+    let schemas: BTreeSet<&String> = schema.tables.iter().map(|it| &it.schema).filter(|it| *it != "public").collect();
+    let schemas = schemas.into_iter().map(|name| format!("CREATE SCHEMA IF NOT EXISTS {};\n", quote_name(name)));
+    let foreign_keys = schema.tables.iter().map(|table| writer.added_foreign_keys(table));
+    schemas.chain([writer.tables(), inserts.to_owned()]).chain(foreign_keys).collect()
+}
+
+/// Statements that move the counters of tables that were created here past their rows.
+pub(super) fn advance_identities(schema: &Schema) -> Vec<String> {
+    let advance = |table: &Table| {
+        let (column, table) = (&table.columns.iter().find(|column| is_counted(table, column))?.name, table.sql_name());
+        let sequence = format!("pg_get_serial_sequence({}, {})", quote_text(&table), quote_text(column));
+        Some(format!("SELECT setval({sequence}, max({0})) FROM {table} WHERE {0} > 0", quote_name(column)))
+    };
+    schema.tables.iter().filter_map(advance).collect()
+}
+
+struct Ddl<'a> {
+    schema: &'a Schema,
+    dialect: Dialect,
+}
+
+impl Ddl<'_> {
+    fn is_postgres(&self) -> bool {
+        matches!(self.dialect, Dialect::Postgres | Dialect::Api)
+    }
+
+    fn tables(&self) -> String {
+        self.schema.tables.iter().map(|table| self.table(table)).collect()
+    }
+
+    fn table(&self, table: &Table) -> String {
+        let mut lines: Vec<String> = table.columns.iter().map(|column| self.column(table, column)).collect();
+        lines.extend(table.uniques.iter().filter_map(|key| self.unique(table, key)));
+        if self.is_postgres() {
+            // A rule that the database had to be asked about calls something that this script does not create.
+            let calls_function =
+                |text: &str| self.schema.functions.iter().any(|it| text.contains(&format!("{}(", it.name)));
+            let checks = table.checks.iter().filter(|it| it.accepted.is_empty() && !calls_function(&it.expression));
+            let plain = checks.filter(|check| check.columns.iter().all(|name| keeps_its_type(table, name)));
+            lines.extend(
+                plain.map(|check| format!("CONSTRAINT {} CHECK ({})", quote_name(&check.name), check.expression)),
+            );
+        } else {
+            lines.extend(table.foreign_keys.iter().filter_map(|key| self.foreign_key(table, key)));
+        }
+        let options =
+            if self.dialect == Dialect::Mysql { " DEFAULT CHARSET = utf8mb4 COLLATE = utf8mb4_bin" } else { "" };
+        format!(
+            "\nCREATE TABLE IF NOT EXISTS {} (\n  {}\n){options};\n",
+            table_name(table, self.dialect),
+            lines.join(",\n  ")
+        )
+    }
+
+    /// A generated column becomes a plain one that stays empty, since its expression may not carry over.
+    fn column(&self, table: &Table, column: &Column) -> String {
+        let name = quoted(&column.name, self.dialect);
+        let (owner, typed) = self.type_owner(table, column);
+        let mut text = format!("{name} {}", self.sql_type(owner, typed));
+        if column.is_required() && column.generated.is_none() {
+            text += " NOT NULL";
+        }
+        let is_counted = is_counted(table, column);
+        match (self.dialect, column.ty.base()) {
+            (Dialect::Mysql, _) if is_counted => text += " AUTO_INCREMENT",
+            (Dialect::Mysql, _) => {}
+            (_, Type::Enum { labels, .. }) => text += &format!(" CHECK ({name} IN ({}))", self.texts(labels)),
+            (Dialect::Postgres | Dialect::Api, _) if is_counted => text += " GENERATED BY DEFAULT AS IDENTITY",
+            _ => {}
+        }
+        text
+    }
+
+    /// MySQL wants a foreign key's columns to have exactly the types of those that they refer to.
+    fn type_owner<'t>(&'t self, table: &'t Table, column: &'t Column) -> (&'t Table, &'t Column) {
+        let parent = |&(table, column): &(&'t Table, &'t Column)| {
+            table.foreign_keys.iter().find_map(|key| {
+                let parent = &self.schema.tables[self.schema.position(&key.parent)?];
+                let place = key.columns.iter().position(|name| *name == column.name)?;
+                Some((parent, &parent.columns[parent.position(&key.parent_columns[place])?]))
+            })
+        };
+        let steps = if self.dialect == Dialect::Mysql { self.schema.tables.len() + 1 } else { 1 };
+        std::iter::successors(Some((table, column)), parent).take(steps).last().unwrap_or((table, column))
+    }
+
+    fn sql_type(&self, table: &Table, column: &Column) -> String {
+        match self.dialect {
+            Dialect::Mysql => self.mysql_type(table, column),
+            Dialect::Sqlite => sqlite_type(column.ty.base()).into(),
+            Dialect::Postgres | Dialect::Api => postgres_type(column.ty.base()),
+        }
+    }
+
+    fn mysql_type(&self, table: &Table, column: &Column) -> String {
+        let keys = table.uniques.iter().filter(|key| key.columns().any(|name| name == column.name));
+        let key_room = keys.map(|key| (MYSQL_KEY_CHARACTERS / (key.parts.len() as u32 + 1)).min(255)).min();
+        let text = |max: Option<u32>| match key_room.into_iter().chain(max.filter(|&max| max <= 255)).min() {
+            Some(length) => format!("VARCHAR({length})"),
+            None => "LONGTEXT".into(),
+        };
+        match column.ty.base() {
+            Type::Bool => "BOOLEAN".into(),
+            &Type::Integer { bits, unsigned } => {
+                let sizes = [(8, "TINYINT"), (16, "SMALLINT"), (24, "MEDIUMINT"), (32, "INT")];
+                let name = sizes.iter().find(|(size, _)| bits <= *size).map_or("BIGINT", |(_, name)| name);
+                format!("{name}{}", if unsigned { " UNSIGNED" } else { "" })
+            }
+            Type::Oid => "INT UNSIGNED".into(),
+            &Type::Numeric(Some((digits @ ..=65, scale @ 0..=30))) if scale as u16 <= digits => {
+                format!("DECIMAL({digits}, {scale})")
+            }
+            Type::Numeric(_) => "DECIMAL(65, 20)".into(),
+            Type::Money => "DECIMAL(19, 2)".into(),
+            Type::Real => "FLOAT".into(),
+            Type::Double => "DOUBLE".into(),
+            &Type::Text { max, folded: true, .. } => text(max) + " COLLATE utf8mb4_general_ci",
+            &Type::Text { max, .. } => text(max),
+            Type::Uuid => "CHAR(36)".into(),
+            Type::Date => "DATE".into(),
+            Type::Time { precision, zoned: false } => format!("TIME({precision})"),
+            Type::Timestamp { precision, .. } => format!("DATETIME({precision})"),
+            Type::Bytea => key_room.map_or_else(|| "LONGBLOB".into(), |room| format!("VARBINARY({room})")),
+            Type::Bit { varying: false, length: Some(length @ ..=64) } => format!("BIT({length})"),
+            Type::Json { .. } | Type::Array(_) | Type::Composite { .. } if key_room.is_none() => "JSON".into(),
+            Type::Enum { labels, .. } if !labels.is_empty() => format!("ENUM({})", self.texts(labels)),
+            Type::Postgis { srid: 0, .. } => "GEOMETRY".into(),
+            _ => text(None),
+        }
+    }
+
+    fn unique(&self, table: &Table, key: &Unique) -> Option<String> {
+        let kind = if key.primary { "PRIMARY KEY" } else { "UNIQUE" };
+        carries_over(table, key).then(|| format!("{kind} ({})", self.names(key.columns())))
+    }
+
+    fn foreign_key(&self, table: &Table, key: &ForeignKey) -> Option<String> {
+        let parent = &self.schema.tables[self.schema.position(&key.parent)?];
+        let is_target = |it: &&Unique| {
+            it.parts.len() == key.parent_columns.len()
+                && it.columns().all(|name| key.parent_columns.iter().any(|it| it == name))
+        };
+        let target = parent.uniques.iter().filter(is_target).find(|target| carries_over(parent, target))?;
+        // MySQL needs the columns in the order of the parent's key.
+        let own = target.columns().filter_map(|name| key.parent_columns.iter().position(|it| it == name));
+        let own: Vec<&str> = own.map(|place| &*key.columns[place]).collect();
+        let (columns, parent_columns) = (self.names(own.iter().copied()), self.names(target.columns()));
+        let parent = table_name(parent, self.dialect);
+        own.iter()
+            .all(|name| is_written(table, name))
+            .then(|| format!("FOREIGN KEY ({columns}) REFERENCES {parent} ({parent_columns})"))
+    }
+
+    /// Postgres cannot refer to a table that is not there yet, and has no `IF NOT EXISTS` for a constraint.
+    fn added_foreign_keys(&self, table: &Table) -> String {
+        let statement = |key: &ForeignKey| {
+            let add = format!(
+                "ALTER TABLE {} ADD CONSTRAINT {} {}",
+                table.sql_name(),
+                quote_name(&key.name),
+                self.foreign_key(table, key)?
+            );
+            Some(format!(
+                "DO {};\n",
+                quote_text(&format!("BEGIN {add}; EXCEPTION WHEN duplicate_object THEN NULL; END"))
+            ))
+        };
+        table.foreign_keys.iter().filter_map(statement).collect()
+    }
+
+    fn names<'n>(&self, names: impl Iterator<Item = &'n str>) -> String {
+        names.map(|name| quoted(name, self.dialect)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn texts(&self, texts: &[String]) -> String {
+        let literal = |text: &String| {
+            let mut out = Vec::new();
+            other::write_text(text.as_bytes(), self.dialect, &mut out);
+            String::from_utf8_lossy(&out).into_owned()
+        };
+        if texts.is_empty() { "NULL".into() } else { texts.iter().map(literal).collect::<Vec<_>>().join(", ") }
+    }
+}
+
+fn is_counted(table: &Table, column: &Column) -> bool {
+    let is_whole_key = table.primary_key().is_some_and(|key| key.parts == [KeyPart::Column(column.name.clone())]);
+    column.sequence.is_some() && is_whole_key && matches!(column.ty.base(), Type::Integer { .. })
+}
+
+fn is_written(table: &Table, column: &str) -> bool {
+    table.position(column).is_some_and(|place| table.columns[place].generated.is_none())
+}
+
+fn carries_over(table: &Table, key: &Unique) -> bool {
+    key.predicate.is_none() && key.columns().filter(|name| is_written(table, name)).count() == key.parts.len()
+}
+
+/// Whether a CHECK that reads the column would still mean the same.
+fn keeps_its_type(table: &Table, column: &str) -> bool {
+    let is_built_in = |ty: &Type| {
+        !matches!(ty, Type::Text { folded: true, .. })
+            && (postgres_type(ty) != "text" || matches!(ty, Type::Text { .. }))
+    };
+    table.position(column).map(|place| &table.columns[place]).is_some_and(|column| {
+        let element = if let Type::Array(element) = &column.ty { element } else { &column.ty };
+        column.generated.is_none() && is_built_in(element)
+    })
+}
+
+/// Types that a user or an extension defined are stored as text.
+fn postgres_type(ty: &Type) -> String {
+    let zone = |zoned: bool| if zoned { "tz" } else { "" };
+    match *ty {
+        Type::Bool => "boolean".into(),
+        Type::Integer { bits, unsigned } => match bits + u8::from(unsigned) {
+            ..=16 => "smallint".into(),
+            17..=32 => "integer".into(),
+            _ => "bigint".into(),
+        },
+        Type::Numeric(Some((digits, scale))) => format!("numeric({digits}, {scale})"),
+        Type::Numeric(None) => "numeric".into(),
+        Type::Real => "real".into(),
+        Type::Double => "double precision".into(),
+        Type::Money => "money".into(),
+        Type::Text { max: Some(max @ 1..=10_485_760), padded, .. } => {
+            format!("{}({max})", if padded { "char" } else { "varchar" })
+        }
+        Type::Uuid => "uuid".into(),
+        Type::Date => "date".into(),
+        Type::Time { zoned, precision } => format!("time{}({precision})", zone(zoned)),
+        Type::Timestamp { zoned, precision } => format!("timestamp{}({precision})", zone(zoned)),
+        Type::Interval => "interval".into(),
+        Type::Bytea => "bytea".into(),
+        Type::Json { binary } => if binary { "jsonb" } else { "json" }.into(),
+        Type::Inet => "inet".into(),
+        Type::Cidr => "cidr".into(),
+        Type::Array(ref element) => postgres_type(element.base()) + "[]",
+        _ => "text".into(),
+    }
+}
+
+/// `INTEGER`, spelled just so, makes a primary key count by itself.
+fn sqlite_type(ty: &Type) -> &'static str {
+    match ty {
+        Type::Bool => "BOOLEAN",
+        Type::Integer { .. } | Type::Oid => "INTEGER",
+        Type::Numeric(_) | Type::Money => "NUMERIC",
+        Type::Real | Type::Double => "REAL",
+        Type::Date => "DATE",
+        Type::Timestamp { .. } => "DATETIME",
+        Type::Bytea => "BLOB",
+        Type::Text { folded: true, .. } => "TEXT COLLATE NOCASE",
+        _ => "TEXT",
+    }
+}
