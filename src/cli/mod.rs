@@ -3,14 +3,15 @@
 mod console;
 mod convert;
 mod data_options;
-mod diff;
-mod mask;
 mod db;
+mod diff;
 mod explain;
 mod generate;
 mod load;
 mod manual;
+mod mask;
 mod options;
+mod plan;
 mod pull;
 mod servers;
 mod test;
@@ -49,6 +50,8 @@ enum Command {
     Load(load::Load),
     /// Seed a database, and run the test plan that is paired with the seed file
     Test(test::Test),
+    /// Write a test plan from the schema's policies and constraints, and show who can do what
+    Plan(plan::Plan),
     /// Manage the users of a Supabase project
     #[command(subcommand)]
     User(user::User),
@@ -74,6 +77,7 @@ impl Command {
             Self::Generate(command) => command.run(),
             Self::Explain(command) => command.run(),
             Self::Load(command) => command.run(),
+            Self::Plan(command) => command.run(),
             Self::Test(command) => command.run(),
             Self::User(command) => command.run(),
             Self::Db(command) => command.run(),

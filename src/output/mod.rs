@@ -19,8 +19,8 @@ use std::str::FromStr;
 
 pub use compression::Compression;
 pub use destination::{Destination, Guess};
-pub use names::file_stems;
 pub use file::{guard, may_replace, replace, write_guarded};
+pub use names::file_stems;
 
 use crate::format::{Format, Layout, Orm, sql};
 use crate::modes::Mode;

@@ -87,7 +87,7 @@ impl Session {
 }
 
 /// The app's own, and those on stored files. Realtime's are evaluated by a service that no request reaches.
-fn is_testable(policy: &Policy) -> bool {
+pub fn is_testable(policy: &Policy) -> bool {
     !policy.table.is_platforms() || policy.table.0 == "storage"
 }
 

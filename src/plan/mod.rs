@@ -29,6 +29,7 @@ mod session;
 mod snapshots;
 mod sql;
 mod store;
+pub mod survey;
 mod template;
 mod trial;
 mod variables;

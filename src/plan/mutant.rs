@@ -87,7 +87,8 @@ impl<'a> Mutant<'a> {
         }
     }
 
-    fn siblings<'c>(self, catalog: &'c Catalog, role: &str, verb: Verb) -> Vec<&'c Policy> {
+    /// The table's other policies for this role and command.
+    pub fn siblings<'c>(self, catalog: &'c Catalog, role: &str, verb: Verb) -> Vec<&'c Policy> {
         let applies = |other: &&Policy| {
             other.name != self.policy.name && other.covers(verb) && other.binds.iter().any(|bound| bound == role)
         };
@@ -108,9 +109,7 @@ impl<'a> Mutant<'a> {
     fn repeats_using(self, catalog: &Catalog, table: &Relation, role: &str, verb: Verb) -> bool {
         let Some(check) = self.policy.check.as_ref().filter(|_| verb == Verb::Update) else { return false };
         let may_change = |name: String| {
-            table
-                .column(&name)
-                .is_some_and(|column| column.is_writable && (role != "authenticated" || column.granted.contains(&verb)))
+            table.column(&name).is_some_and(|column| column.is_writable && table.allows_on(column, role, verb))
         };
         self.policy.using == self.policy.check
             && self.siblings(catalog, role, verb).is_empty()

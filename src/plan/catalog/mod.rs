@@ -54,6 +54,9 @@ pub struct Catalog {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 pub struct Name(pub String, pub String);
 
+/// Commands, by role.
+type Grants = BTreeMap<String, Vec<Verb>>;
+
 /// A table or a view.
 #[derive(Debug, Deserialize)]
 pub struct Relation {
@@ -68,7 +71,9 @@ pub struct Relation {
     pub columns: Vec<Column>,
     pub primary_key: Vec<String>,
     /// What `anon` and `authenticated` may do to at least one column. A role that cannot use the schema is absent.
-    pub grants: BTreeMap<String, Vec<Verb>>,
+    pub grants: Grants,
+    /// What they may do to every column.
+    whole_grants: Grants,
     /// What a view selects from.
     pub reads: Vec<Name>,
     /// The functions of its triggers.
@@ -82,8 +87,8 @@ pub struct Column {
     pub is_required: bool,
     pub has_default: bool,
     pub is_writable: bool,
-    /// What `authenticated` may do to it.
-    pub granted: Vec<Verb>,
+    /// `None` unless something is granted on this column alone.
+    grants: Option<Grants>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -203,6 +208,10 @@ impl Catalog {
     }
 }
 
+pub fn is_platforms(schema: &str) -> bool {
+    PLATFORM_SCHEMAS.contains(&schema)
+}
+
 impl Name {
     fn is_written(&self, written: &str) -> bool {
         let qualified = written.strip_prefix(&self.0).and_then(|rest| rest.strip_prefix('.'));
@@ -210,7 +219,7 @@ impl Name {
     }
 
     pub fn is_platforms(&self) -> bool {
-        PLATFORM_SCHEMAS.contains(&self.0.as_str())
+        is_platforms(&self.0)
     }
 
     pub fn sql(&self) -> String {
@@ -232,6 +241,11 @@ impl Relation {
 
     pub fn allows(&self, role: &str, verb: Verb) -> bool {
         self.grants.get(role).is_some_and(|verbs| verbs.contains(&verb))
+    }
+
+    pub fn allows_on(&self, column: &Column, role: &str, verb: Verb) -> bool {
+        let grants = column.grants.as_ref().unwrap_or(&self.whole_grants);
+        grants.get(role).is_some_and(|verbs| verbs.contains(&verb))
     }
 }
 

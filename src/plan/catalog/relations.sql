@@ -17,9 +17,11 @@ select coalesce(json_agg(json_build_object(
       'has_default', a.atthasdef or a.attidentity <> '' or t.typdefault is not null,
       'is_writable', a.attgenerated = '' and a.attidentity <> 'a'
         and (c.relkind <> 'v' or pg_column_is_updatable(c.oid, a.attnum, true)),
-      'granted', array(
-        select verb from unnest('{select,insert,update}'::text[]) verb
-        where has_column_privilege(to_regrole('authenticated'), c.oid, a.attnum, verb))
+      'grants', case when a.attacl is not null then (
+        select json_object_agg(r.rolname, array(
+          select verb from unnest('{select,insert,update}'::text[]) verb
+          where has_column_privilege(r.oid, c.oid, a.attnum, verb)))
+        from pg_roles r where r.rolname in ('anon', 'authenticated')) end
     ) order by a.attnum), '[]')
     from pg_attribute a join pg_type t on t.oid = a.atttypid
     where a.attrelid = c.oid and a.attnum > 0 and not a.attisdropped),
@@ -35,6 +37,10 @@ select coalesce(json_agg(json_build_object(
                       else has_any_column_privilege(r.oid, c.oid, verb) end)), '{}')
     from pg_roles r
     where r.rolname in ('anon', 'authenticated') and has_schema_privilege(r.oid, n.oid, 'usage')),
+  'whole_grants', (
+    select coalesce(json_object_agg(r.rolname, array(
+      select verb from unnest('{select,insert,update}'::text[]) verb where has_table_privilege(r.oid, c.oid, verb))), '{}')
+    from pg_roles r where r.rolname in ('anon', 'authenticated')),
   'triggers', array(
     select json_build_array(s.nspname, p.proname)
     from pg_trigger g join pg_proc p on p.oid = g.tgfoid join pg_namespace s on s.oid = p.pronamespace

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use super::catalog::SERVICE_ROLE;
+use super::catalog::{SERVICE_ROLE, is_platforms};
 use super::identity::{Credentials, Identity};
 use super::json::text;
 use super::request::{FunctionCall, Request, Verb};
@@ -99,6 +99,9 @@ impl Runner for HttpRunner {
             (_, Credentials::None) => "the API issues no token for this role or these claims; run without --url",
             (Request::Rest(rest), _) if matches!(rest.verb, Verb::Update | Verb::Delete) && rest.filters.is_empty() => {
                 "Supabase's API refuses an update or delete without a filter; run without --url"
+            }
+            (Request::Rest(rest), _) if rest.split_target().0.is_some_and(is_platforms) => {
+                "the API does not serve this schema; run without --url"
             }
             _ => return None,
         };

@@ -196,6 +196,10 @@ pub fn settings(catalog: &Catalog, who: &Identity, request: &Request, statement:
     if catalog.overloads("auth.uid").any(|uid| !uid.body.contains("claims") && !uid.body.contains("jwt()")) {
         settings.extend([("request.jwt.claim.sub", claim("sub")), ("request.jwt.claim.role", claim("role"))]);
     }
+    // Storage's own tables refuse a delete without it.
+    if statement.schema.as_deref() == Some("storage") {
+        settings.push(("storage.allow_delete_query", "true".to_owned()));
+    }
     if who.is_arranging {
         settings.push(("session_replication_role", "replica".to_owned()));
     }

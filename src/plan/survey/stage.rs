@@ -1,0 +1,107 @@
+//! Which policies pass for whom on which row. Knowing that, a probe can be aimed and need not be guessed.
+
+use std::collections::HashMap;
+
+use serde_json::{Map, Value, json};
+
+use super::probe::{self, Ask, Person};
+use super::subject::{Row, Subject};
+use crate::Result;
+use crate::plan::catalog::Policy;
+use crate::plan::request::{Verb, joined};
+use crate::schema::quote_name;
+
+/// A state of the database, and everybody's standing in it.
+#[derive(Default)]
+pub struct Stage<'a> {
+    /// What leads from the seeded rows to this state.
+    pub given: Vec<Ask>,
+    pub standings: Vec<Standing<'a>>,
+}
+
+/// One person before one row.
+pub struct Standing<'a> {
+    pub person: Person,
+    pub row: Row,
+    /// Whether the row is in the table. If not, it is one that might be inserted.
+    pub is_stored: bool,
+    passed: Vec<&'a str>,
+}
+
+impl Standing<'_> {
+    pub fn passes(&self, clause: Option<&str>) -> bool {
+        clause.is_some_and(|clause| self.passed.contains(&clause))
+    }
+
+    pub fn is_bound_by(&self, policy: &Policy) -> bool {
+        policy.binds.iter().any(|role| role == self.person.role())
+    }
+
+    pub fn satisfies(&self, policy: &Policy, verb: Verb) -> bool {
+        policy.covers(verb) && self.is_bound_by(policy) && policy.clauses_for(verb).all(|clause| self.passes(clause))
+    }
+}
+
+impl<'a> Subject<'a> {
+    fn clauses(&self) -> indexmap::IndexSet<&'a str> {
+        self.policies.iter().flat_map(|policy| policy.clauses()).collect()
+    }
+
+    /// Does `work` while each clause can be called as a function over any rows. A function is parsed once, with our
+    /// rights, as a policy is; and it runs with the caller's.
+    pub fn with_clauses<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let (table, alias) = (self.relation.id.sql(), quote_name(&self.relation.id.1));
+        let define = |(number, clause)| {
+            let rows = format!("json_populate_recordset(null::{table}, $1) {alias}");
+            format!(
+                "create function pg_temp.clause_{number}(json) returns boolean[] return array(select {clause} from {rows})"
+            )
+        };
+        self.lab.runner.with_change(&joined(self.clauses().into_iter().enumerate().map(define), "; "), work)
+    }
+
+    /// `None` if the rows cannot be arranged so. Only `policies` are looked at, and only for `people`.
+    pub fn stage(
+        &self,
+        given: &[Ask],
+        claims: &Map<String, Value>,
+        policies: &[&Policy],
+        people: &[&Person],
+    ) -> Result<Option<Stage<'a>>> {
+        probe::given(self.lab.runner, given, || {
+            let is_touched = given.iter().any(|ask| ask.table == self.relation.id.to_string());
+            let stored = if is_touched { self.recognise(&self.lab.read(self.relation)?) } else { self.rows.clone() };
+            let mut standings = Vec::new();
+            for person in people {
+                standings.extend(self.standings(&person.claiming(claims), &stored, policies)?);
+            }
+            Ok(Stage { given: given.to_vec(), standings })
+        })
+    }
+
+    pub fn everybody(&self) -> Vec<&'a Person> {
+        self.users.iter().copied().chain([&self.lab.visitor, &self.lab.outsider]).collect()
+    }
+
+    fn standings(&self, person: &Person, stored: &[Row], policies: &[&Policy]) -> Result<Vec<Standing<'a>>> {
+        let binding = || policies.iter().filter(|policy| policy.binds.iter().any(|role| role == person.role()));
+        let may_insert = binding().any(|policy| policy.covers(Verb::Insert));
+        let imagined = stored.iter().filter(|_| may_insert).flat_map(|row| self.adoptions(row, person));
+        let rows: Vec<Row> = stored.iter().cloned().chain(imagined).collect();
+        let cells = json!(rows.iter().map(|row| &row.cells).collect::<Vec<_>>());
+        let mut verdicts = HashMap::new();
+        for (number, clause) in self.clauses().into_iter().enumerate() {
+            if binding().any(|policy| policy.clauses().any(|own| own == clause)) {
+                let call = vec![format!("select pg_temp.clause_{number}("), ") as passes".to_owned()];
+                let answer = self.lab.query(&person.identity, call, vec![cells.clone()])?;
+                verdicts.extend(answer.into_iter().next().map(|mut answer| (clause, answer["passes"].take())));
+            }
+        }
+        let standing = |(place, row)| {
+            let passed =
+                verdicts.iter().filter(|(_, passes)| passes[place] == true).map(|(clause, _)| *clause).collect();
+            Standing { person: person.clone(), row, is_stored: place < stored.len(), passed }
+        };
+        Ok(rows.into_iter().enumerate().map(standing).collect())
+    }
+}
