@@ -1,15 +1,31 @@
 //! One expression language, Postgres's: CHECKs, index predicates, derived columns and `seed validate`.
 
+mod arithmetic;
+mod bind;
 pub mod calendar;
+mod eval;
 mod fault;
+mod functions;
 pub mod literal;
+mod pattern;
+mod syntax;
 mod tree;
+mod types;
 mod value;
 
 use crate::schema::{Function, Type};
 pub use fault::Fault;
-pub use tree::{Arithmetic, Callee, Comparison, Expr, Matcher};
+pub use pattern::Matcher;
+pub use tree::{Arithmetic, Callee, Comparison, Expr};
+pub use types::named_types;
 pub use value::{Decimal, Interval, Network, Range, Rounding, Value, read_hex, write_hex, write_uuid};
+
+/// The longest source, in bytes.
+const MAX_SOURCE: usize = 1 << 20;
+/// How deep an expression may nest.
+const MAX_DEPTH: usize = 128;
+/// How many parts it may have once its functions are inlined.
+const MAX_NODES: usize = 200_000;
 
 /// What the names in an expression stand for.
 pub trait Scope {
@@ -48,9 +64,15 @@ pub enum CompileError {
     Unsupported(String),
 }
 
+impl CompileError {
+    fn too_deep() -> Self {
+        Self::Unsupported(format!("the expression nests more than {MAX_DEPTH} deep"))
+    }
+}
+
 /// Parses `source`, binds its names, and folds its constants.
-pub fn compile(_source: &str, _scope: &mut dyn Scope, _context: Context<'_>) -> Result<Compiled, CompileError> {
-    todo!()
+pub fn compile(source: &str, scope: &mut dyn Scope, context: Context<'_>) -> Result<Compiled, CompileError> {
+    bind::bind(&syntax::parse(source)?, scope, context)
 }
 
 /// One input of an expression.
@@ -66,26 +88,4 @@ pub enum Input<'a> {
 /// The row that an expression is evaluated on.
 pub trait Inputs {
     fn input(&self, slot: usize) -> Input<'_>;
-}
-
-impl Expr {
-    /// `AND`, `OR` and `CASE` give an answer as soon as the inputs that are set decide it.
-    pub fn eval<'a>(&'a self, _row: &'a dyn Inputs) -> Result<Value<'a>, Fault> {
-        todo!()
-    }
-
-    /// Evaluates a condition: `None` is NULL.
-    pub fn test(&self, _row: &dyn Inputs) -> Result<Option<bool>, Fault> {
-        todo!()
-    }
-
-    /// Calls `visit` with each input slot that the expression reads, repeats included.
-    pub fn visit_slots(&self, _visit: &mut dyn FnMut(usize)) {
-        todo!()
-    }
-}
-
-/// Every enum, domain and composite that the schema's columns and functions use, for [`Context::types`].
-pub fn named_types(_schema: &crate::schema::Schema) -> Vec<Type> {
-    todo!()
 }

@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::Value;
+use super::functions::{Builtin, Evaluation, Signature};
+use super::{Matcher, Value, types};
 use crate::schema::Type;
 
 /// Constant parts are folded, casts that change nothing are dropped, and SQL functions are inlined, as are plpgsql
@@ -39,12 +40,105 @@ pub enum Expr {
     Call(Callee, Vec<Expr>),
 }
 
+impl Expr {
+    /// The expressions directly inside this one.
+    pub fn operands(&self) -> Vec<&Self> {
+        match self {
+            Self::Const(_) | Self::Input { .. } => Vec::new(),
+            Self::And(parts) | Self::Or(parts) | Self::Array(parts) | Self::Call(_, parts) => parts.iter().collect(),
+            Self::Not(part) | Self::IsNull(part) | Self::In(part, _) | Self::Cast(part, _) | Self::Matches(part, _) => {
+                vec![part]
+            }
+            Self::Compare(_, left, right) | Self::Distinct(left, right) | Self::Arithmetic(_, left, right) => {
+                vec![left, right]
+            }
+            Self::Case(branches, otherwise) => {
+                branches.iter().flat_map(|(condition, result)| [condition, result]).chain([&**otherwise]).collect()
+            }
+        }
+    }
+
+    /// Calls `visit` with each input slot that the expression reads, repeats included.
+    pub fn visit_slots(&self, visit: &mut dyn FnMut(usize)) {
+        match self {
+            Self::Input { slot, .. } => visit(*slot),
+            _ => self.operands().into_iter().for_each(|operand| operand.visit_slots(visit)),
+        }
+    }
+
+    /// Whether the expression is sure to be NULL when this input is.
+    pub fn is_null_with(&self, input: usize) -> bool {
+        match self {
+            Self::Input { slot, .. } => *slot == input,
+            Self::And(parts) | Self::Or(parts) => parts.iter().all(|part| part.is_null_with(input)),
+            Self::Const(_) | Self::IsNull(_) | Self::Distinct(..) | Self::Case(..) | Self::Array(_) => false,
+            Self::Call(callee, _) if !matches!(callee.evaluation, Evaluation::Strict(_)) => false,
+            _ => self.operands().into_iter().any(|operand| operand.is_null_with(input)),
+        }
+    }
+
+    /// The number of nodes, and the height.
+    pub(super) fn measure(&self) -> (usize, usize) {
+        let own = match self {
+            Self::In(_, items) | Self::Const(Value::Array(items)) => items.len(),
+            _ => 1,
+        };
+        let sizes = self.operands().into_iter().map(Self::measure);
+        sizes.fold((own, 1), |(nodes, height), size| (nodes + size.0, height.max(size.1 + 1)))
+    }
+
+    /// The type, for the nodes that record it.
+    pub(super) fn stated_type(&self) -> Option<&Type> {
+        match self {
+            Self::Input { ty, .. } | Self::Cast(_, ty) => Some(ty.base()),
+            Self::Call(callee, _) => Some(callee.signature.returns.base()),
+            _ => None,
+        }
+    }
+
+    /// Whether every value other than NULL is a [`Value::Int`].
+    pub(super) fn is_integer(&self) -> bool {
+        match self {
+            Self::Const(value) => matches!(value, Value::Int(_) | Value::Null),
+            Self::Arithmetic(_, left, right) => left.is_integer() && right.is_integer(),
+            Self::Case(branches, otherwise) => {
+                otherwise.is_integer() && branches.iter().all(|(_, result)| result.is_integer())
+            }
+            _ => matches!(self.stated_type(), Some(Type::Integer { .. })),
+        }
+    }
+
+    /// The width at which integer arithmetic on this expression overflows.
+    pub(super) fn integer_bits(&self) -> u8 {
+        match (self, self.stated_type()) {
+            (_, Some(ty @ (Type::Integer { .. } | Type::Oid))) => match types::plain(ty) {
+                Type::Integer { bits, .. } => bits,
+                _ => 64,
+            },
+            (Self::Const(Value::Int(number)), _) if i32::try_from(*number).is_err() => 64,
+            (Self::Arithmetic(_, left, right), _) => left.integer_bits().max(right.integer_bits()),
+            (Self::Case(branches, otherwise), _) => {
+                branches.iter().map(|(_, result)| result.integer_bits()).fold(otherwise.integer_bits(), u8::max)
+            }
+            _ => 32,
+        }
+    }
+}
+
+/// A function or an operator, as one call uses it. `raise` stands for an error that a user function raises.
 #[derive(Clone, Debug)]
 pub struct Callee {
     name: &'static str,
+    pub(super) evaluation: Evaluation,
+    pub(super) signature: Arc<Signature>,
 }
 
 impl Callee {
+    pub(super) fn new(builtin: &Builtin, arguments: Vec<Type>, returns: Type, matcher: Option<Arc<Matcher>>) -> Self {
+        let signature = Arc::new(Signature { arguments, returns, matcher });
+        Self { name: builtin.name(), evaluation: builtin.evaluation, signature }
+    }
+
     pub fn name(&self) -> &str {
         self.name
     }
@@ -93,17 +187,4 @@ pub enum Arithmetic {
     Multiply,
     Divide,
     Remainder,
-}
-
-/// A compiled pattern.
-#[derive(Debug)]
-pub struct Matcher {
-    source: String,
-}
-
-impl Matcher {
-    /// The pattern in the syntax of the `fancy-regex` crate, flags included. It matches anywhere unless anchored.
-    pub fn source(&self) -> &str {
-        &self.source
-    }
 }
