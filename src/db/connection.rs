@@ -234,7 +234,7 @@ fn start(config: Config, tls: MakeRustlsConnect) -> Result<Client, DbError> {
     receiver.recv().unwrap_or_else(|_| Err(DbError::client("cannot start the network runtime")))
 }
 
-fn runtime() -> std::io::Result<tokio::runtime::Runtime> {
+pub(super) fn runtime() -> std::io::Result<tokio::runtime::Runtime> {
     tokio::runtime::Builder::new_current_thread().enable_all().build()
 }
 

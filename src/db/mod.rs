@@ -3,8 +3,11 @@
 mod address;
 mod api;
 mod connection;
+#[cfg(any(feature = "mysql", feature = "sqlite"))]
+mod drivers;
 mod error;
 mod host;
+mod other;
 mod scratch;
 mod tls;
 
@@ -13,4 +16,5 @@ pub use api::{Api, ApiResponse, Caller, content_type_of, encode_path, encode_seg
 pub use connection::{Canceller, Connection, CopyIn, Rows};
 pub use error::{DbError, Fields};
 pub use host::is_local_host;
+pub use other::{OtherAddress, OtherConnection};
 pub use scratch::Scratch;

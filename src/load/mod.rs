@@ -7,6 +7,7 @@ pub mod admin;
 mod destination;
 pub mod guard;
 mod local;
+mod other;
 mod postgres;
 pub mod state;
 mod storage;

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use crate::db::OtherAddress;
+use crate::schema::Dialect;
 use crate::{Error, Result};
 
 /// Where frameworks keep the schema, most telling first.
@@ -32,15 +34,28 @@ pub enum Source {
     Snapshot(PathBuf),
     /// The URL of a running database, which may hold a password.
     Postgres(String),
+    /// A running MySQL or MariaDB database, or a SQLite file.
+    Other(OtherAddress),
+    /// DDL whose dialect was named, as in `mysql:schema.sql`.
+    Ddl(Dialect, PathBuf),
 }
 
 impl Source {
     /// Reads the value of `--schema`, or of `schema:` in a seed file. A path is relative to `base`.
     pub fn parse(text: &str, base: &Path) -> Result<Self> {
+        match (OtherAddress::parse(text, base), text.strip_prefix("mysql:")) {
+            (Some(OtherAddress::Sqlite(path)), _) if path.is_dir() || is_sql(&path) => {
+                return Ok(Self::Ddl(Dialect::Sqlite, path));
+            }
+            (Some(address), _) => return Ok(Self::Other(address)),
+            (None, Some(path)) => return Ok(Self::Ddl(Dialect::Mysql, base.join(path))),
+            (None, None) => {}
+        }
         match text.split_once("://").map(|(scheme, _)| scheme.to_ascii_lowercase()).as_deref() {
             Some("postgres" | "postgresql") => Ok(Self::Postgres(text.to_owned())),
-            Some(scheme) => Err(Error::input(format!("cannot read a schema from a `{scheme}://` URL"))
-                .help("a database URL starts with postgres://; save any other schema as a file first")),
+            Some(scheme) => Err(Error::input(format!("cannot read a schema from a `{scheme}://` URL")).help(
+                "a database URL starts with postgres://, mysql:// or sqlite:; save any other schema as a file first",
+            )),
             None => Self::at(base.join(text)),
         }
     }
@@ -79,14 +94,14 @@ impl Source {
 
     /// Whether it is a running database, whose rows are not all the migrations'.
     pub fn is_database(&self) -> bool {
-        matches!(self, Self::Postgres(_))
+        matches!(self, Self::Postgres(_) | Self::Other(_))
     }
 
     /// The file or folder, for the sources that are one.
     pub fn path(&self) -> Option<&Path> {
         match self {
-            Self::Migrations(path) | Self::Snapshot(path) => Some(path),
-            Self::Postgres(_) => None,
+            Self::Migrations(path) | Self::Snapshot(path) | Self::Ddl(_, path) => Some(path),
+            Self::Postgres(_) | Self::Other(_) => None,
         }
     }
 }

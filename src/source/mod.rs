@@ -2,6 +2,7 @@
 
 mod cache;
 mod catalog;
+pub mod ddl;
 mod integrity;
 mod locate;
 mod migrations;
@@ -17,7 +18,7 @@ pub use migrations::{Migrated, Migrations};
 pub use postgres::{read_database, read_migrations};
 
 use self::snapshot::Snapshot;
-use crate::db::Connection;
+use crate::db::{Connection, OtherConnection};
 use crate::schema::Schema;
 use crate::{Error, Result};
 
@@ -51,6 +52,8 @@ pub fn read(source: &Source, options: &Options) -> Result<Reading> {
         Source::Migrations(path) => postgres::read_migrations_at(path, options),
         Source::Snapshot(path) => postgres::read_snapshot(path),
         Source::Postgres(url) => read_database(&Connection::open(url)?, options),
+        Source::Other(address) => ddl::read_database(&OtherConnection::connect(address)?),
+        Source::Ddl(dialect, path) => ddl::read_files(Migrations::open(path)?.files(), *dialect),
     }
 }
 

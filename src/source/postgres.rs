@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::migrations::Migrations;
 use super::snapshot::{self, Provenance, Snapshot};
-use super::{Options, Reading, cache, catalog, steady};
+use super::{Options, Reading, cache, catalog, ddl, steady};
 use crate::Result;
 use crate::db::Connection;
 
@@ -16,6 +16,9 @@ pub fn read_database(db: &Connection, options: &Options) -> Result<Reading> {
 
 /// Applies the migrations, unless the cache knows the outcome.
 pub fn read_migrations(migrations: &Migrations) -> Result<Reading> {
+    if let Some(dialect) = ddl::detect(migrations.statements()) {
+        return ddl::read_files(migrations.files(), dialect);
+    }
     cache::get_or_read(migrations, || {
         let migrated = migrations.apply()?;
         let db = migrated.connect()?;

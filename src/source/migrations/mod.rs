@@ -63,10 +63,10 @@ impl Migrations {
         super::hex(&hash.finalize())
     }
 
-    pub fn files(&self) -> Vec<&SourceFile> {
+    pub fn files(&self) -> Vec<&Arc<SourceFile>> {
         let (mut files, mut pending) = (Vec::new(), self.scripts.iter().rev().collect::<Vec<_>>());
         while let Some(migration) = pending.pop() {
-            files.push(&*migration.file);
+            files.push(&migration.file);
             pending.extend(migration.includes.iter().rev());
         }
         files
@@ -114,7 +114,7 @@ fn included_name(command: &str) -> Option<&str> {
 }
 
 /// The line and column of a byte of the file.
-fn place(file: &Arc<SourceFile>, offset: usize) -> Place {
+pub(super) fn place(file: &Arc<SourceFile>, offset: usize) -> Place {
     let before = &file.text[..offset];
     let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
     Place { file: file.clone(), line: before.matches('\n').count() as u32 + 1, column: column as u32 }
