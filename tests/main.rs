@@ -3,5 +3,6 @@
 mod commands;
 mod docs;
 mod output;
+mod schemas;
 #[allow(dead_code, unused_imports)]
 mod support;

@@ -123,6 +123,15 @@ impl Connection {
         })
     }
 
+    /// Does `work` inside the open transaction. If it fails, it alone is undone, and the transaction goes on.
+    pub fn attempt<T>(&self, work: impl FnOnce() -> Result<T, DbError>) -> Result<T, DbError> {
+        self.execute("savepoint seed_attempt")?;
+        let outcome = work();
+        let undo = if outcome.is_ok() { "" } else { "rollback to seed_attempt;" };
+        let released = self.execute(&format!("{undo} release seed_attempt"));
+        outcome.and_then(|value| released.map(|()| value))
+    }
+
     /// Starts a `COPY ... FROM STDIN`. Behind a pooler it must be inside a transaction.
     pub fn copy_in(&self, statement: &str) -> Result<CopyIn, DbError> {
         Ok(CopyIn(Box::pin(wait(self.client.copy_in(statement))?)))

@@ -82,8 +82,10 @@ mod system {
     pub fn private_folder() -> io::Result<TempDir> {
         let account = other_account();
         let temp = std::path::absolute(std::env::temp_dir())?;
-        let is_open = |folder: &Path| folder.metadata().is_ok_and(|about| about.permissions().mode() & 0o001 != 0);
-        let parent = if account.is_none() || temp.ancestors().all(is_open) { temp } else { "/tmp".into() };
+        // The other account must be able to reach the folder, and in the end to remove it.
+        let allows = |folder: &Path, bits| folder.metadata().is_ok_and(|about| about.permissions().mode() & bits != 0);
+        let is_shared = allows(&temp, 0o002) && temp.ancestors().all(|folder| allows(folder, 0o001));
+        let parent = if account.is_none() || is_shared { temp } else { "/tmp".into() };
         let private = Permissions::from_mode(0o700);
         let folder = tempfile::Builder::new().prefix("seed-pg-").permissions(private).tempdir_in(parent)?;
         std::os::unix::fs::chown(folder.path(), account, account)?;

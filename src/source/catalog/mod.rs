@@ -22,9 +22,8 @@ use crate::{Error, Result};
 
 type Oid = u32;
 
-/// Makes names come out qualified, and values in the one form that the model holds.
+/// Makes values come out in the one form that the model holds, until the transaction ends.
 pub const TEXT_FORMS: &str = "
-    set local search_path = '';
     set local timezone = 'UTC';
     set local datestyle = 'ISO, MDY';
     set local intervalstyle = 'postgres';
@@ -38,14 +37,15 @@ pub const TEXT_FORMS: &str = "
 pub struct Catalog {
     pub schema: Schema,
     pub routines: Routines,
-    /// The bodies of the functions that an insert into a table sets off, by its id; `None` for a rewrite rule.
-    pub triggers: BTreeMap<String, Vec<Option<String>>>,
+    /// The bodies of the functions that adding a row to a table sets off, by its id.
+    pub triggers: BTreeMap<String, Vec<String>>,
     pub notes: Vec<String>,
 }
 
 /// Reads the whole schema, and the rows of the tables that `wants_rows` picks. `db` is not inside a transaction.
 pub fn read(db: &Connection, wants_rows: &dyn Fn(&Table) -> bool) -> Result<Catalog> {
-    db.execute(&format!("begin isolation level repeatable read read only; {TEXT_FORMS}"))?;
+    // With no search path, every name comes out qualified.
+    db.execute(&format!("begin isolation level repeatable read read only; {TEXT_FORMS} set local search_path = ''"))?;
     let catalog = read_in_transaction(db, wants_rows);
     let ended = db.execute("rollback");
     catalog.and_then(|catalog| Ok(ended.map(|()| catalog)?))

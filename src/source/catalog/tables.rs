@@ -14,7 +14,7 @@ use crate::source::sql::Tokens;
 
 pub struct Tables {
     pub tables: Vec<Table>,
-    pub triggers: BTreeMap<String, Vec<Option<String>>>,
+    pub triggers: BTreeMap<String, Vec<String>>,
     pub notes: Vec<String>,
 }
 
@@ -90,6 +90,7 @@ struct ForeignKeyRow {
 struct TriggerRow {
     relation: Oid,
     routine: Option<Oid>,
+    on_insert: bool,
 }
 
 /// Each table and partition with what stands on it alone.
@@ -104,11 +105,14 @@ pub fn read(db: &Connection, types: &mut Types, routines: &Routines) -> Result<T
     add_checks(db, &mut by_oid)?;
     let notes = add_foreign_keys(db, &mut by_oid, &tree)?;
 
-    let mut triggers: BTreeMap<String, Vec<Option<String>>> = BTreeMap::new();
+    let mut triggers: BTreeMap<String, Vec<String>> = BTreeMap::new();
     for row in fetch::<TriggerRow>(db, include_str!("queries/triggers.sql"))? {
         let Some(table) = by_oid.get_mut(&tree.root(row.relation)) else { continue };
-        table.has_triggers = true;
-        triggers.entry(table.id()).or_default().push(row.routine.map(|oid| routines.body(oid).to_owned()));
+        table.has_triggers |= row.on_insert;
+        // Signing up also updates the user, to confirm the address.
+        if let Some(routine) = row.routine.filter(|_| row.on_insert || ownership::is_supabase_users(table)) {
+            triggers.entry(table.id()).or_default().push(routines.body(routine).to_owned());
+        }
     }
 
     let on_supabase = by_oid.values().any(ownership::is_supabase_users);

@@ -139,7 +139,7 @@ impl Session {
             if self.guarded(|db| repair::supply(db, statement, error)).unwrap_or(false) {
                 outcome = self.guarded(|db| send(db, statement));
             } else if let Some(sql) = repair::reword(statement, error) {
-                outcome = self.guarded(|db| db.execute(&sql)).or(outcome);
+                return Script::new(&sql).statements().try_for_each(|reworded| self.run_with_repairs(&reworded));
             }
         }
         outcome
@@ -159,14 +159,7 @@ impl Session {
 
     /// Keeps a failure from spoiling the script's own transaction.
     fn guarded<T>(&self, work: impl FnOnce(&Connection) -> Result<T, DbError>) -> Result<T, DbError> {
-        if !self.in_transaction {
-            return work(&self.db);
-        }
-        self.db.execute("savepoint seed_statement")?;
-        let outcome = work(&self.db);
-        let undo = if outcome.is_ok() { "" } else { "rollback to seed_statement;" };
-        let released = self.db.execute(&format!("{undo} release seed_statement"));
-        outcome.and_then(|value| released.map(|()| value))
+        if self.in_transaction { self.db.attempt(|| work(&self.db)) } else { work(&self.db) }
     }
 
     fn failure(&self, error: &DbError, place: &Place) -> Error {

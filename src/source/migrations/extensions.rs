@@ -112,3 +112,35 @@ pub fn install(db: &Connection, name: &str, schema: Option<&str>) -> Result<(), 
     let script = include_str!("stand_ins/register.sql").replace("@objects@", objects).replace("@name@", &quoted);
     db.execute(&script.replace("@extschema_text@", &quote_text(&schema)).replace("@extschema@", &schema))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::db::Scratch;
+    use crate::schema::Type;
+    use crate::source::catalog;
+
+    /// Migrations would get the real PostGIS where it is installed, so the stand-in is put in directly.
+    #[test]
+    fn the_stand_in_for_postgis_reads_like_the_real_one() {
+        let scratch = Scratch::start().unwrap();
+        let db = scratch.connect().unwrap();
+        install(&db, "postgis", None).unwrap();
+        db.execute(
+            "create table t (a geometry(MultiPolygonZ, 3857), b geography(point), c geometry);
+             insert into t (b) values (st_setsrid(st_makepoint(1.5, 2), 4326))",
+        )
+        .unwrap();
+        assert_eq!(db.value("select st_x(b::geometry) from t").unwrap().unwrap(), "1.5");
+
+        let [table] = &catalog::read(&db, &|_| false).unwrap().schema.tables[..] else { panic!("only t is the app's") };
+        let types: Vec<_> = table.columns.iter().map(|column| (column.ty.clone(), column.sql_type.as_str())).collect();
+        let postgis = |geography, shape: &str, srid| Type::Postgis { geography, shape: shape.into(), srid };
+        let expected = [
+            (postgis(false, "MultiPolygonZ", 3857), "public.geometry(MultiPolygonZ,3857)"),
+            (postgis(true, "Point", 4326), "public.geography(Point,4326)"),
+            (postgis(false, "Geometry", 0), "public.geometry"),
+        ];
+        assert_eq!(types, expected);
+    }
+}

@@ -7,6 +7,8 @@ mod layout;
 mod repair;
 mod supabase;
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -38,6 +40,7 @@ impl Migrations {
             return Err(Error::input(format!("{} holds no SQL migrations", path.display()))
                 .help("name the folder with the .sql files, a dump, or the URL of a database that has the schema"));
         }
+        supabase::order_declared(path, &mut paths);
         paths.splice(..0, supabase::roles_file(path));
         let scripts = paths.iter().map(|path| Migration::open(path, &mut 0)).collect::<Result<_>>()?;
         let mut migrations = Self { scripts, supabase: None };
@@ -81,11 +84,8 @@ impl Migration {
     /// `included` counts the files that one script has pulled in, which stops those that include each other.
     fn open(path: &Path, included: &mut u32) -> Result<Self> {
         const MOST_INCLUDES: u32 = 500;
-        let mut file = input::read_text(path).map_err(|error| match path.extension().and_then(|end| end.to_str()) {
-            Some("dump" | "backup" | "tar") => error.help("turn an archive into SQL: pg_restore -s -f schema.sql FILE"),
-            Some("gz" | "zip" | "zst") => error.help("unpack it first"),
-            _ => error,
-        })?;
+        refuse_archive(path)?;
+        let mut file = input::read_text(path)?;
         if let Some(text) = layout::without_down_parts(&file.text) {
             file = input::source(&file.name, text);
         }
@@ -106,6 +106,20 @@ impl Migration {
         }
         Ok(Self { file, includes })
     }
+}
+
+fn refuse_archive(path: &Path) -> Result<()> {
+    let mut start = [0; 5];
+    // A pipe can be read only once.
+    if path.is_file() {
+        let _ = File::open(path).and_then(|mut file| file.read_exact(&mut start));
+    }
+    let help = match &start {
+        b"PGDMP" | b"toc.d" => "turn it into SQL with `pg_restore --schema-only --file schema.sql FILE`",
+        [0x1f, 0x8b, ..] | [0x28, 0xb5, ..] | [b'P', b'K', 3, ..] => "unpack it first",
+        _ => return Ok(()),
+    };
+    Err(Error::input(format!("{} is an archive, not SQL", path.display())).help(help))
 }
 
 fn included_name(command: &str) -> Option<&str> {

@@ -5,6 +5,9 @@ use crate::db::{Connection, DbError};
 use crate::schema::quote_name;
 use crate::source::sql::{self, Statement, Token};
 
+const DEFINES_CODE: &[&str] =
+    &["create function", "create or replace function", "create procedure", "create or replace procedure"];
+
 /// Makes the thing that `error` misses, and says whether there was one to make.
 pub fn supply(db: &Connection, statement: &Statement<'_>, error: &DbError) -> Result<bool, DbError> {
     let quoted = error.message.split('"').nth(1).unwrap_or_default();
@@ -21,7 +24,10 @@ pub fn supply(db: &Connection, statement: &Statement<'_>, error: &DbError) -> Re
             let name = error.message.split(' ').nth(1).unwrap_or_default();
             format!("create function pg_catalog.{name} returns uuid language sql as 'select gen_random_uuid()'")
         }
-        _ => return extensions::supply(db, statement, error),
+        _ if extensions::supply(db, statement, error)? => return Ok(true),
+        // A body that names something missing matters only if it is ever called.
+        _ if statement.starts_with_any(DEFINES_CODE) => "set check_function_bodies = off".to_owned(),
+        _ => return Ok(false),
     };
     db.execute(&sql).map(|()| true)
 }
@@ -33,18 +39,11 @@ pub fn reword(statement: &Statement<'_>, error: &DbError) -> Option<String> {
         let (sql, start) = (statement.text, statement.start());
         Some(format!("{}{text}{}", &sql[..from - start], &sql[to - start..]))
     };
-    let defines_code = ["function", "procedure"].iter().any(|kind| {
-        statement.starts_with(&format!("create {kind}")) || statement.starts_with(&format!("create or replace {kind}"))
-    });
-    match error.code.as_str() {
+    let reworded = match error.code.as_str() {
         // Whatever the database is called elsewhere, here there is one.
         "3D000" => sql::after(tokens, "database")?.first().and_then(|name| splice(name.start, name.end(), "postgres")),
         "42704" if error.message.starts_with("tablespace") => {
             sql::after(tokens, "tablespace")?.first().and_then(|name| splice(name.start, name.end(), "pg_default"))
-        }
-        // The body names something that is missing, which matters only if it is ever called.
-        _ if defines_code => {
-            Some(format!("set check_function_bodies = off; {}; reset check_function_bodies", statement.text))
         }
         "42601" if statement.starts_with_any(&["grant", "revoke", "alter default privileges"]) => {
             let at = tokens.iter().position(|token| token.is("maintain"))?;
@@ -52,7 +51,8 @@ pub fn reword(statement: &Statement<'_>, error: &DbError) -> Option<String> {
         }
         "42601" => with_stored_columns(statement),
         _ => None,
-    }
+    };
+    reworded.filter(|sql| sql != statement.text)
 }
 
 /// Postgres 18 computes a generated column on reading unless told otherwise. Either way it is never written.

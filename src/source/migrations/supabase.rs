@@ -29,8 +29,7 @@ impl Supabase {
     /// By where the SQL at `path` lies, or else by what it uses.
     pub fn detect<'a>(path: &Path, statements: impl Iterator<Item = Statement<'a>>) -> Option<Self> {
         let Some(folder) = project_folder(path) else { return Self::used_by(statements) };
-        let config = CONFIG_FILES.iter().find_map(|name| crate::input::read_text(&folder.join(name)).ok());
-        Some(Self { exposes_new_tables: !config.is_some_and(|config| opts_out_of_grants(&config.text)) })
+        Some(Self { exposes_new_tables: !opts_out_of_grants(&configuration(&folder)) })
     }
 
     /// SQL that makes its own `auth.users` is a full dump, or another product. `IF NOT EXISTS` beside other uses of
@@ -76,8 +75,8 @@ fn platform_name(tokens: &[sql::Token<'_>]) -> Option<(&'static str, &'static st
 /// The `supabase` folder that `path` is in. One of another name counts if the CLI's configuration is in it.
 fn project_folder(path: &Path) -> Option<PathBuf> {
     let is_configured = |folder: &Path| {
-        let texts = CONFIG_FILES.iter().filter_map(|name| crate::input::read_text(&folder.join(name)).ok());
-        texts.into_iter().any(|file| file.text.contains("project_id") && file.text.contains("major_version"))
+        let config = configuration(folder);
+        config.contains("project_id") && config.contains("major_version")
     };
     let path = path.canonicalize().ok()?;
     let mut nearby = path.ancestors().filter(|folder| folder.is_dir()).take(2);
@@ -90,12 +89,40 @@ pub fn roles_file(migrations: &Path) -> Option<PathBuf> {
         .filter(|file| migrations.is_dir() && file.is_file() && project_folder(migrations).is_some())
 }
 
-/// Reads one setting, which is written almost alike in TOML and in JSON.
+/// Puts the files of a declarative `supabase/schemas` folder in the order that `schema_paths` gives, if it gives one.
+pub fn order_declared(folder: &Path, files: &mut [PathBuf]) {
+    let Some(project) = folder.parent().filter(|_| folder.ends_with("schemas")) else { return };
+    let config = configuration(project);
+    let list = setting(&config, "schema_paths").and_then(|rest| rest.split(']').next()).unwrap_or_default();
+    let patterns: Vec<&str> =
+        list.split(['"', '\'']).skip(1).step_by(2).map(|it| it.trim_start_matches("./")).collect();
+    files.sort_by_cached_key(|file| {
+        let name = file.strip_prefix(project).unwrap_or(file).to_string_lossy().replace('\\', "/");
+        patterns.iter().position(|pattern| is_matched(pattern, &name)).unwrap_or(usize::MAX)
+    });
+}
+
+/// A pattern with `*` in it, which may also name a folder around the file.
+fn is_matched(pattern: &str, name: &str) -> bool {
+    let mut pieces = pattern.split('*');
+    let start = pieces.next().and_then(|piece| name.strip_prefix(piece));
+    start.and_then(|rest| pieces.try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1))).is_some()
+}
+
+/// The text of the CLI's configuration without its comment lines; empty if there is none.
+fn configuration(folder: &Path) -> String {
+    let file = CONFIG_FILES.iter().find_map(|name| crate::input::read_text(&folder.join(name)).ok());
+    let lines = file.iter().flat_map(|file| file.text.split_inclusive('\n'));
+    lines.filter(|line| !line.trim_start().starts_with(['#', '/'])).collect()
+}
+
+/// The text from a setting's value on. The two that we need are written almost alike in TOML and in JSON.
+fn setting<'a>(config: &'a str, key: &str) -> Option<&'a str> {
+    Some(config.split_once(key)?.1.trim_start_matches([' ', '"', '=', ':']))
+}
+
 fn opts_out_of_grants(config: &str) -> bool {
-    config.lines().any(|line| {
-        let setting = line.trim_start_matches([' ', '\t', '"']).strip_prefix("auto_expose_new_tables");
-        setting.is_some_and(|rest| rest.trim_start_matches([' ', '"', '=', ':']).starts_with("false"))
-    })
+    setting(config, "auto_expose_new_tables").is_some_and(|value| value.starts_with("false"))
 }
 
 #[cfg(test)]
@@ -118,6 +145,6 @@ mod tests {
     fn both_kinds_of_configuration_can_withhold_grants() {
         assert!(opts_out_of_grants("[api]\nauto_expose_new_tables = false"));
         assert!(opts_out_of_grants("{\n  \"auto_expose_new_tables\": false,\n}"));
-        assert!(!opts_out_of_grants("# auto_expose_new_tables = false"));
+        assert!(!opts_out_of_grants("auto_expose_new_tables = true"));
     }
 }

@@ -157,8 +157,10 @@ impl<'a> Keys<'a> {
         };
         let by_key =
             plain_keys(table).into_iter().find_map(|key| key.into_iter().map(test).collect::<Option<Vec<_>>>());
+        let is_short = |c: &usize| row[*c].as_ref().is_some_and(|text| text.len() <= 200);
         let by_all = || {
-            let (columns, tests): (Vec<_>, Vec<_>) = (0..row.len()).filter_map(|c| Some((c, test(c)?))).unzip();
+            let (columns, tests): (Vec<_>, Vec<_>) =
+                (0..row.len()).filter(is_short).filter_map(|c| Some((c, test(c)?))).unzip();
             let alike = rows.iter().filter(|other| columns.iter().all(|&c| other[c] == row[c])).count();
             (alike == 1 && !tests.is_empty() && rows.len() as u64 == table.existing.total).then_some(tests)
         };
