@@ -72,7 +72,11 @@ pub fn fill(value: &mut Value, look_up: &mut impl FnMut(&str) -> Result<Value>) 
 
 /// Makes a value fill in as itself.
 pub fn escape(value: &mut Value) {
-    for_each_text(value, &mut |text| *text = text.replace("{{", ESCAPED));
+    for_each_text(value, &mut |text| *text = escaped(text));
+}
+
+pub fn escaped(text: &str) -> String {
+    text.replace("{{", ESCAPED)
 }
 
 /// Splits `pet.tags[0]` into `pet` and `.tags[0]`.

@@ -175,6 +175,7 @@ impl Probe {
             (_, Some(code)) => format!("{}: {who} gets error {code} on trying to {deed}", self.ask.table),
             (_, None) => format!("{}: {who} can {deed}", self.ask.table),
         };
+        let name = template::escaped(&name);
         Ok(Some(Draft { name, probe: self, also: Vec::new(), response, outcome, expect, doubt: None }))
     }
 }

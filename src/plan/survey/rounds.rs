@@ -6,6 +6,7 @@ use super::stage::{Stage, Standing};
 use super::subject::{Row, Subject};
 use crate::Result;
 use crate::plan::request::Verb;
+use crate::plan::template::escaped;
 
 /// The row that is aimed at, and the people around it.
 pub struct Cast<'s> {
@@ -159,7 +160,7 @@ pub fn condensed(mut rounds: Vec<Round>) -> Vec<Draft> {
             && is_closed
             && one.says_the_same_as(other)
         {
-            one.name = format!("{}: {{{{each}}}} cannot {}", one.probe.ask.table, one.probe.ask.verb.name());
+            one.name = format!("{}: {{{{each}}}} cannot {}", escaped(&one.probe.ask.table), one.probe.ask.verb.name());
             one.also.push(other.probe.person.actor.clone());
             drafts.pop();
         }
