@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::migrations::Migrations;
 use super::snapshot::{self, Provenance, Snapshot};
 use super::{Options, Reading, cache, catalog, ddl, steady};
-use crate::Result;
 use crate::db::Connection;
+use crate::{Error, ErrorKind, Result};
 
 /// `db` is not inside a transaction, and is only read. Nothing is rehearsed in it.
 pub fn read_database(db: &Connection, options: &Options) -> Result<Reading> {
@@ -23,6 +23,11 @@ pub fn read_migrations(migrations: &Migrations) -> Result<Reading> {
         let migrated = migrations.apply()?;
         let db = migrated.connect()?;
         let mut catalog = catalog::read(&db, &|_| true)?;
+        if catalog.schema.tables.is_empty() {
+            return Err(
+                Error::input("the SQL creates no table").help("check that --schema names the right file or folder")
+            );
+        }
         let read_again = || Ok(catalog::read(&migrations.apply()?.connect()?, &|_| true)?.schema);
         steady::make_steady(&mut catalog.schema, migrations, read_again)?;
         let mut notes = migrated.notes.clone();
@@ -45,7 +50,7 @@ pub fn read_migrations_at(path: &Path, options: &Options) -> Result<Reading> {
         }
     }
     match (read_migrations(&migrations), stale) {
-        (Err(error), Some(stale)) if error.kind() == crate::ErrorKind::Database => {
+        (Err(error), Some(stale)) if error.kind() == ErrorKind::Database => {
             Err(error.help(format!("{stale} on a machine with Postgres")))
         }
         (reading, stale) => reading.map(|mut reading| {

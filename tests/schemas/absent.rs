@@ -62,6 +62,7 @@ fn a_dump_from_a_newer_server_with_other_roles_is_read() {
                name text COLLATE pg_catalog."xx_YY.utf8",
                size integer GENERATED ALWAYS AS (length(name)) VIRTUAL
            ) TABLESPACE fast;
+           INSERT INTO public.t (name) SELECT a FROM (SELECT 'é' AS a), (VALUES (1)) WHERE false;
            ALTER TABLE public.t OWNER TO "shop owner";
            GRANT SELECT,MAINTAIN ON TABLE public.t TO reader, writer;
            CREATE POLICY mine ON public.t TO customer USING (true);

@@ -92,6 +92,7 @@ fn files_read_alike_however_they_were_saved() {
     assert!(clean.contains("[\"Éva\"]"), "{clean}");
     assert_eq!(snapshot(windows.encode_utf16().flat_map(u16::to_le_bytes).collect()), clean);
     assert_eq!(snapshot(windows.into()), clean);
+    assert_eq!(snapshot(sql.replace("  name text", "\u{a0}\u{a0}name\u{a0}text").into()), clean);
     assert_eq!(snapshot(sql.chars().map(|c| c as u8).collect()), clean);
 }
 
@@ -136,5 +137,6 @@ fn what_is_not_a_schema_is_refused_with_a_way_out() {
     sandbox.seed(&["pull"]).exits(2).says("--schema");
     sandbox.seed(&["pull", "--schema", "missing.sql"]).exits(2).says("no schema at missing.sql");
     sandbox.seed(&["pull", "--schema", "empty"]).exits(2).says("holds no SQL migrations");
+    sandbox.write("blank.sql", "").seed(&["pull", "--schema", "blank.sql"]).exits(2).says("creates no table");
     sandbox.seed(&["pull", "--schema", "shop.dump"]).exits(2).says("pg_restore");
 }

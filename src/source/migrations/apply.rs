@@ -114,11 +114,7 @@ impl Session {
                 self.skipped.push((place(file, statement.start()), error.message.clone()));
                 Ok(())
             }
-            Err(error) => {
-                let character = error.position.map_or(0, |position| position.saturating_sub(1) as usize);
-                let offset = statement.text.char_indices().nth(character).map_or(0, |(offset, _)| offset);
-                Err(self.failure(&error, &place(file, statement.start() + offset)))
-            }
+            Err(error) => Err(self.failure(&error, &place(file, repair::fault_offset(statement, &error)))),
         }
     }
 
@@ -204,7 +200,8 @@ fn assumes_a_transaction(text: &str) -> bool {
             return false;
         }
         assumes |= statement.starts_with_any(&["set local", "set constraints", "lock", "savepoint"])
-            || statement.contains("on commit drop");
+            || statement.contains("on commit drop")
+            || statement.starts_with("commit and chain");
     }
     assumes
 }

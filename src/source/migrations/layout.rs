@@ -22,7 +22,7 @@ pub fn files(folder: &Path) -> Result<Vec<PathBuf>> {
     let downs: Vec<bool> = names.iter().map(|name| is_down(name, &names)).collect();
     let mut names: Vec<String> = names.into_iter().zip(downs).filter(|(_, down)| !down).map(|(name, _)| name).collect();
 
-    if let Some(journal) = drizzle_journal(folder) {
+    if let Some(journal) = drizzle_journal(folder).filter(|journal| journal.iter().all(|it| names.contains(it))) {
         names = journal;
     } else if folder.ends_with("supabase/migrations") && names.iter().any(|name| is_supabase_migration(name)) {
         names.retain(|name| is_supabase_migration(name));

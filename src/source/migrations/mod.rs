@@ -16,7 +16,7 @@ use sha2::{Digest, Sha256};
 
 pub use self::apply::Migrated;
 use self::supabase::Supabase;
-use super::sql::{Script, Statement, Step};
+use super::sql::{Kind, Script, Statement, Step};
 use crate::error::{Place, SourceFile};
 use crate::{Error, Result, input};
 
@@ -89,6 +89,9 @@ impl Migration {
         if let Some(text) = layout::without_down_parts(&file.text) {
             file = input::source(&file.name, text);
         }
+        if let Some(text) = with_plain_spaces(&file.text) {
+            file = input::source(&file.name, text);
+        }
         let mut includes = Vec::new();
         let may_include = file.text.contains("\\i");
         for step in Script::new(if may_include { &file.text } else { "" }) {
@@ -120,6 +123,19 @@ fn refuse_archive(path: &Path) -> Result<()> {
         _ => return Ok(()),
     };
     Err(Error::input(format!("{} is an archive, not SQL", path.display())).help(help))
+}
+
+/// SQL that was copied from a web page has no-break spaces between its words, which Postgres would take for letters.
+fn with_plain_spaces(text: &str) -> Option<String> {
+    const NO_BREAK_SPACE: char = '\u{a0}';
+    let mut plain = text.contains(NO_BREAK_SPACE).then(String::new)?;
+    let mut copied = 0;
+    for word in Script::new(text).statements().flat_map(|it| it.tokens).filter(|token| token.kind == Kind::Word) {
+        plain += &text[copied..word.start];
+        plain += &word.text.replace(NO_BREAK_SPACE, " ");
+        copied = word.end();
+    }
+    Some(plain + &text[copied..])
 }
 
 fn included_name(command: &str) -> Option<&str> {

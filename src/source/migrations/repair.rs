@@ -49,10 +49,23 @@ pub fn reword(statement: &Statement<'_>, error: &DbError) -> Option<String> {
             let at = tokens.iter().position(|token| token.is("maintain"))?;
             splice(tokens[at].start, tokens[at].end(), "references")
         }
+        // Postgres 16 made the alias optional.
+        "42601" if error.message.ends_with("in FROM must have an alias") => {
+            let fault = fault_offset(statement, error);
+            let open = tokens.iter().position(|token| token.start >= fault && token.is("("))?;
+            let close = tokens[open + 1 + closing_parenthesis(&tokens[open + 1..])?].end();
+            splice(close, close, &format!(" as unnamed_{open}"))
+        }
         "42601" => with_stored_columns(statement),
         _ => None,
     };
     reworded.filter(|sql| sql != statement.text)
+}
+
+/// The byte of the script that the error points at, or else the statement's first.
+pub fn fault_offset(statement: &Statement<'_>, error: &DbError) -> usize {
+    let character = error.position.map_or(0, |position| position.saturating_sub(1) as usize);
+    statement.start() + statement.text.char_indices().nth(character).map_or(0, |(offset, _)| offset)
 }
 
 /// Postgres 18 computes a generated column on reading unless told otherwise. Either way it is never written.
