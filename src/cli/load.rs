@@ -57,6 +57,7 @@ pub struct Load {
 impl Load {
     pub fn run(self) -> Result<()> {
         let mut project = self.project.open()?;
+        project.lock_timeout = Some(self.database.lock_timeout());
         let api = self.url.as_deref().map(|url| self.database.api(&project, url)).transpose()?;
         let destination = self.destination(&project, api.as_ref())?;
         let database_hosts = destination.iter().flat_map(Destination::remote_hosts);

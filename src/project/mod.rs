@@ -54,6 +54,8 @@ pub struct Project {
     pub storage: Vec<Bucket>,
     /// The schema that `--schema` or the seed file names. Without one, [`Project::source`] looks for it.
     pub named_source: Option<Source>,
+    /// How long reading a running database's schema may wait for a lock.
+    pub lock_timeout: Option<std::time::Duration>,
     folder: PathBuf,
     notes: Vec<String>,
     read: OnceLock<Read>,
@@ -108,6 +110,7 @@ impl Project {
             allow_remote: file.allow_remote,
             storage: file.storage,
             named_source,
+            lock_timeout: None,
             folder: options.folder.clone(),
             notes: Vec::new(),
             read: OnceLock::new(),
@@ -152,7 +155,11 @@ impl Project {
 
     pub fn source_options(&self) -> source::Options {
         let names = self.recipe.tables.iter().map(|table| without_public(&table.name.value).to_owned());
-        source::Options { copy_rows_of: names.collect(), snapshots: Some(self.root.join("schemas")) }
+        source::Options {
+            copy_rows_of: names.collect(),
+            snapshots: Some(self.root.join("schemas")),
+            lock_timeout: self.lock_timeout,
+        }
     }
 
     pub fn schema(&self) -> Result<Arc<Schema>> {

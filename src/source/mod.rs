@@ -32,6 +32,8 @@ pub struct Options {
     pub copy_rows_of: Vec<String>,
     /// The project's `schemas` folder. A snapshot there that is up to date is read in place of the migrations.
     pub snapshots: Option<PathBuf>,
+    /// How long to wait for a lock in a running database.
+    pub lock_timeout: Option<std::time::Duration>,
 }
 
 /// A schema, and what its user should hear about how it was read.

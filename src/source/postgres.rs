@@ -10,7 +10,7 @@ use crate::{Error, ErrorKind, Result};
 
 /// `db` is not inside a transaction, and is only read. Nothing is rehearsed in it.
 pub fn read_database(db: &Connection, options: &Options) -> Result<Reading> {
-    let catalog = catalog::read(db, &|table| options.copy_rows_of.contains(&table.id()))?;
+    let catalog = catalog::read_within(db, &|table| options.copy_rows_of.contains(&table.id()), options.lock_timeout)?;
     Ok(Reading { schema: catalog.schema, notes: catalog.notes, warnings: Vec::new() })
 }
 

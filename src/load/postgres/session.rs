@@ -13,13 +13,14 @@ const ADVISORY_LOCK: i64 = 0x7365_6564_6c6f_6164;
 const LOCK_NOT_AVAILABLE: &str = "55P03";
 
 /// Values are written and read in one spelling, whatever the role's own settings are.
-const SETTINGS: [(&str, &str); 9] = [
+const SETTINGS: [(&str, &str); 10] = [
     ("bytea_output", "hex"),
     ("datestyle", "ISO, YMD"),
     ("extra_float_digits", "1"),
     ("idle_in_transaction_session_timeout", "0"),
     ("intervalstyle", "postgres"),
     ("jit", "off"),
+    ("lc_monetary", "C"),
     ("standard_conforming_strings", "on"),
     ("statement_timeout", "0"),
     ("timezone", "UTC"),

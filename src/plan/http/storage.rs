@@ -1,11 +1,9 @@
 //! Spells a request to Supabase Storage.
 
-use std::path::Path;
-
 use serde_json::{Value, json};
 
 use super::Outgoing;
-use crate::db::{encode_path, encode_segment};
+use crate::db::{content_type_of, encode_path, encode_segment};
 use crate::plan::json::text;
 use crate::plan::request::{Storage, StorageAction};
 use crate::{Error, Result};
@@ -20,7 +18,7 @@ pub fn outgoing(storage: &Storage) -> Result<Outgoing> {
         StorageAction::Upload { file, content_type, overwrite } => {
             let body = std::fs::read(file)
                 .map_err(|cause| Error::input(format!("cannot read {}: {cause}", file.display())))?;
-            let content_type = content_type.as_deref().unwrap_or_else(|| guessed_type(file));
+            let content_type = content_type.as_deref().unwrap_or_else(|| content_type_of(file));
             let outgoing = Outgoing::new("POST", object).header("content-type", content_type);
             Outgoing { body: Some(body), ..outgoing.header("x-upsert", &overwrite.to_string()) }
         }
@@ -54,24 +52,4 @@ pub fn harmless_twin(storage: &Storage) -> Result<Option<Outgoing>> {
 
 fn paths(storage: &Storage) -> &[Value] {
     storage.path.as_array().map_or(std::slice::from_ref(&storage.path), Vec::as_slice)
-}
-
-/// Buckets may allow only some types.
-fn guessed_type(file: &Path) -> &'static str {
-    match file.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-        "csv" => "text/csv",
-        "gif" => "image/gif",
-        "html" => "text/html",
-        "jpeg" | "jpg" => "image/jpeg",
-        "json" => "application/json",
-        "mp3" => "audio/mpeg",
-        "mp4" => "video/mp4",
-        "pdf" => "application/pdf",
-        "png" => "image/png",
-        "svg" => "image/svg+xml",
-        "txt" => "text/plain",
-        "webp" => "image/webp",
-        "zip" => "application/zip",
-        _ => "application/octet-stream",
-    }
 }

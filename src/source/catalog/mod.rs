@@ -44,8 +44,20 @@ pub struct Catalog {
 
 /// Reads the whole schema, and the rows of the tables that `wants_rows` picks. `db` is not inside a transaction.
 pub fn read(db: &Connection, wants_rows: &dyn Fn(&Table) -> bool) -> Result<Catalog> {
+    read_within(db, wants_rows, None)
+}
+
+/// Like [`read`], for a database in which others may hold locks.
+pub fn read_within(
+    db: &Connection,
+    wants_rows: &dyn Fn(&Table) -> bool,
+    lock_timeout: Option<std::time::Duration>,
+) -> Result<Catalog> {
     // With no search path, every name comes out qualified.
     db.execute(&format!("begin isolation level repeatable read read only; {TEXT_FORMS} set local search_path = ''"))?;
+    if let Some(limit) = lock_timeout {
+        db.execute(&format!("set local lock_timeout = {}", limit.as_millis().clamp(1, i32::MAX as u128)))?;
+    }
     let catalog = read_in_transaction(db, wants_rows);
     let ended = db.execute("rollback");
     catalog.and_then(|catalog| Ok(ended.map(|()| catalog)?))
