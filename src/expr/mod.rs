@@ -9,6 +9,8 @@ mod functions;
 pub mod literal;
 mod pattern;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod types;
 mod value;

@@ -8,6 +8,9 @@ use crate::schema::Type;
 
 impl Binder<'_> {
     pub(super) fn cast_to_named(&mut self, mut operands: Vec<Typed>, name: &TypeName) -> Bound {
+        if name.name == "unknown" && name.schema.is_none() {
+            return Ok(operands.remove(0));
+        }
         let ty = self.resolve(name)?;
         self.cast(operands.remove(0), &ty)
     }

@@ -54,6 +54,7 @@ fn token(text: &str) -> Option<(Token, usize)> {
         [b'\'', ..] => wrap(Token::String, quoted(text, '\'')?),
         [quote @ (b'"' | b'`'), ..] => wrap(Token::Quoted, quoted(text, char::from(*quote))?),
         [b'e' | b'E', b'\'', ..] => wrap(Token::String, escaped(text)?),
+        [b'u' | b'U', b'&', b'\'', ..] => wrap(Token::String, unicode_escaped(text)?),
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => wrap(Token::Number, number(text)),
         [b'$', b'0'..=b'9', ..] => {
             let digits = prefix(&text[1..], |c| c.is_ascii_digit());
@@ -114,6 +115,23 @@ fn escaped(text: &str) -> Option<(String, usize)> {
             other => other,
         });
     }
+}
+
+/// `U&'caf\00e9'`.
+fn unicode_escaped(text: &str) -> Option<(String, usize)> {
+    let (raw, length) = quoted(&text[2..], '\'')?;
+    let (mut content, mut rest) = (String::new(), raw.as_str());
+    while let Some((plain, after)) = rest.split_once('\\') {
+        let (code, after) = match after.as_bytes().first()? {
+            b'\\' => ("5c", &after[1..]),
+            b'+' => after[1..].split_at_checked(6)?,
+            _ => after.split_at_checked(4)?,
+        };
+        content.push_str(plain);
+        content.push(char::from_u32(u32::from_str_radix(code, 16).ok()?)?);
+        rest = after;
+    }
+    Some((content + rest, length + 2))
 }
 
 /// The character that the text after a backslash stands for, and the rest.

@@ -1,4 +1,5 @@
-//! Exact decimals of up to 38 digits. Past that, operations give [`Fault::Unsupported`].
+//! Exact decimals of up to 38 digits. Past that, operations drop the zeros that end a fraction, of which a
+//! `numeric(65,30)` has many, and give [`Fault::Unsupported`] if that is not enough.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -38,6 +39,15 @@ impl From<i64> for Decimal {
 impl Decimal {
     /// Reads `-12.50` or `1e3`.
     pub fn parse(text: &str) -> Result<Self, Fault> {
+        match Self::parse_exactly(text) {
+            Err(Fault::Unsupported) if text.contains('.') && !text.contains(['e', 'E']) => {
+                Self::parse_exactly(text.trim_end_matches('0'))
+            }
+            result => result,
+        }
+    }
+
+    fn parse_exactly(text: &str) -> Result<Self, Fault> {
         let (digits, exponent) = match text.bytes().position(|byte| byte | 0x20 == b'e') {
             Some(at) => (&text[..at], text[at + 1..].parse::<i32>().map_err(|_| Fault::BAD_TEXT)?),
             None => (text, 0),
@@ -95,7 +105,11 @@ impl Decimal {
         if !fits(self) {
             return Err(Fault::OUT_OF_RANGE);
         }
-        Some(self.round(scale.into(), Rounding::Nearest)?).filter(|&rounded| fits(rounded)).ok_or(Fault::OUT_OF_RANGE)
+        let rounded = match self.round(scale.into(), Rounding::Nearest) {
+            Err(_) if scale > self.scale.into() => self,
+            result => result?,
+        };
+        if fits(rounded) { Ok(rounded) } else { Err(Fault::OUT_OF_RANGE) }
     }
 
     /// The digits before the point; zero or less for a number under 1.
@@ -135,12 +149,20 @@ impl Decimal {
     }
 
     pub fn plus(self, other: Self) -> Result<Self, Fault> {
-        let (a, b, scale) = self.align(other)?;
-        Ok(Self { units: exact(a.checked_add(b))?, scale })
+        self.combine(other, |a, b| {
+            let (a, b, scale) = a.align(b)?;
+            Ok(Self { units: exact(a.checked_add(b))?, scale })
+        })
     }
 
     pub fn times(self, other: Self) -> Result<Self, Fault> {
-        Self::scaled(exact(self.units.checked_mul(other.units))?, i64::from(self.scale) + i64::from(other.scale))
+        self.combine(other, |a, b| {
+            Self::scaled(exact(a.units.checked_mul(b.units))?, i64::from(a.scale) + i64::from(b.scale))
+        })
+    }
+
+    fn combine(self, other: Self, operation: impl Fn(Self, Self) -> Result<Self, Fault>) -> Result<Self, Fault> {
+        operation(self, other).or_else(|_| operation(self.normalized(), other.normalized()))
     }
 
     pub fn remainder(self, other: Self) -> Result<Self, Fault> {

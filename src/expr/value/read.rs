@@ -187,5 +187,13 @@ fn range<'a>(text: RangeText<'a>, bound: &Type) -> Result<Range<'a>, Fault> {
     if text.empty {
         return Ok(Range::EMPTY);
     }
-    Range::new(item(text.lower, bound)?, item(text.upper, bound)?, text.lower_inclusive, text.upper_inclusive)
+    let range =
+        Range::new(item(text.lower, bound)?, item(text.upper, bound)?, text.lower_inclusive, text.upper_inclusive)?;
+    // The canonical form may have pushed a bound past the end of its type.
+    for value in [&range.lower, &range.upper] {
+        if let Value::Int(number) = value {
+            Value::fit_integer((*number).into(), bound.base())?;
+        }
+    }
+    Ok(range)
 }

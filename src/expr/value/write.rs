@@ -26,6 +26,11 @@ impl Value<'_> {
             (Self::Bool(truth), _) => out.push(if *truth { b't' } else { b'f' }),
             (Self::Int(number), _) => out.extend_from_slice(itoa::Buffer::new().format(*number).as_bytes()),
             (Self::Numeric(number), Type::Money) => write_money(*number, out),
+            (Self::Numeric(number), Type::Numeric(Some((_, scale)))) if *scale > number.scale.into() => {
+                number.write(out);
+                out.extend((number.scale == 0).then_some(b'.'));
+                out.resize(out.len() + *scale as usize - usize::from(number.scale), b'0');
+            }
             (Self::Numeric(number), _) => number.write(out),
             (Self::Float(number), Type::Real) => write_float(*number as f32, 1e6, out),
             (Self::Float(number), _) => write_float(*number, 1e15, out),

@@ -1,17 +1,10 @@
-//! Postgres's regular expressions, `LIKE` and `SIMILAR TO`, translated for `fancy-regex`.
+//! Rewrites a regular expression from Postgres's syntax to `fancy-regex`'s.
 
 use std::str::Chars;
-use std::sync::OnceLock;
 
-use fancy_regex::{Captures, Regex, RegexBuilder};
-use regex_automata::{Anchored, MatchKind, meta};
+use crate::expr::Fault;
 
-use super::Fault;
-
-const MAX_PATTERN: usize = 32 << 10;
-const MAX_PROGRAM: usize = 32 << 20;
 const BAD_REGEX: Fault = Fault::Raises("2201B");
-const BAD_ESCAPE: Fault = Fault::Raises("22025");
 
 /// Each class as the C locale reads it, and as a Unicode locale does.
 const CLASSES: [(&str, &str, &str); 14] = [
@@ -31,181 +24,7 @@ const CLASSES: [(&str, &str, &str); 14] = [
     ("xdigit", "0-9A-Fa-f", "0-9A-Fa-f"),
 ];
 
-/// A compiled pattern. Its programs are built on first use, since many rules never meet a value.
-#[derive(Debug)]
-pub struct Matcher {
-    ascii: Program,
-    /// The reading in a Unicode locale, if that differs.
-    unicode: Option<Program>,
-    longest: OnceLock<Option<meta::Regex>>,
-}
-
-#[derive(Debug)]
-struct Program {
-    source: String,
-    regex: OnceLock<Option<Regex>>,
-}
-
-impl Program {
-    fn new(source: String) -> Self {
-        Self { source, regex: OnceLock::new() }
-    }
-
-    fn regex(&self) -> Result<&Regex, Fault> {
-        let build = || RegexBuilder::new(&self.source).delegate_size_limit(MAX_PROGRAM).build().ok();
-        self.regex.get_or_init(build).as_ref().ok_or(Fault::Unsupported)
-    }
-}
-
-impl Matcher {
-    /// `flags` are those of `regexp_replace`, such as `i`.
-    pub fn regex(pattern: &str, flags: &str) -> Result<Self, Fault> {
-        if pattern.len() > MAX_PATTERN {
-            return Err(Fault::Unsupported);
-        }
-        let (ascii, unicode) = (translate(pattern, flags, false)?, translate(pattern, flags, true)?);
-        fancy_regex::Expr::parse_tree(&ascii).map_err(|_| Fault::Unsupported)?;
-        let unicode = (unicode != ascii).then(|| Program::new(unicode));
-        Ok(Self { ascii: Program::new(ascii), unicode, longest: OnceLock::new() })
-    }
-
-    pub fn like(pattern: &str, flags: &str) -> Result<Self, Fault> {
-        let mut regex = String::from("^");
-        for piece in like_pieces(pattern)? {
-            match piece {
-                Like::Many => regex.push_str(".*"),
-                Like::One => regex.push('.'),
-                Like::Exact(c) => push_literal(c, &mut regex),
-            }
-        }
-        Self::regex(&(regex + "$"), flags)
-    }
-
-    /// The pattern in the syntax of the `fancy-regex` crate, flags included. It matches anywhere unless anchored.
-    pub fn source(&self) -> &str {
-        &self.ascii.source
-    }
-
-    /// Gives [`Fault::Unsupported`] where the answer depends on the database's locale.
-    pub fn is_match(&self, text: &str) -> Result<bool, Fault> {
-        self.agreed(text, |regex| regex.is_match(text).map_err(|_| Fault::Unsupported), PartialEq::eq)
-    }
-
-    /// The first match from `start` on. Postgres takes the longest where we take the first alternative that fits, so
-    /// this gives [`Fault::Unsupported`] where the two differ.
-    pub fn captures<'t>(&self, text: &'t str, start: usize) -> Result<Option<Captures<'t, str>>, Fault> {
-        let span = |found: &Option<Captures<'t, str>>| Some(found.as_ref()?.get(0)?.range());
-        let search = |regex: &Regex| regex.captures_from_pos(text, start).map_err(|_| Fault::Unsupported);
-        let found = self.agreed(text, search, |a, b| span(a) == span(b))?;
-        match span(&found) {
-            Some(span) if self.longest_end(text, span.start) != Some(span.end) => Err(Fault::Unsupported),
-            _ => Ok(found),
-        }
-    }
-
-    fn longest_end(&self, text: &str, start: usize) -> Option<usize> {
-        let build = || {
-            meta::Regex::builder().configure(meta::Config::new().match_kind(MatchKind::All)).build(self.source()).ok()
-        };
-        let input = regex_automata::Input::new(text).range(start..).anchored(Anchored::Yes);
-        Some(self.longest.get_or_init(build).as_ref()?.search_half(&input)?.offset())
-    }
-
-    fn agreed<T>(
-        &self,
-        text: &str,
-        run: impl Fn(&Regex) -> Result<T, Fault>,
-        same: impl Fn(&T, &T) -> bool,
-    ) -> Result<T, Fault> {
-        let answer = run(self.ascii.regex()?)?;
-        match &self.unicode {
-            Some(unicode) if !text.is_ascii() && !same(&answer, &run(unicode.regex()?)?) => Err(Fault::Unsupported),
-            _ => Ok(answer),
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Like {
-    Many,
-    One,
-    Exact(char),
-}
-
-fn like_pieces(pattern: &str) -> Result<Vec<Like>, Fault> {
-    let mut characters = pattern.chars();
-    std::iter::from_fn(|| {
-        Some(match characters.next()? {
-            '%' => Ok(Like::Many),
-            '_' => Ok(Like::One),
-            '\\' => characters.next().map(Like::Exact).ok_or(Fault::Unsupported),
-            c => Ok(Like::Exact(c)),
-        })
-    })
-    .collect()
-}
-
-/// `LIKE` for a pattern that changes from row to row, where compiling it would cost too much.
-pub fn is_like(text: &str, pattern: &str) -> Result<bool, Fault> {
-    let pieces = like_pieces(pattern)?;
-    let (mut rest, mut at) = (text.chars(), 0);
-    let mut last_wildcard = None;
-    loop {
-        if pieces.get(at) == Some(&Like::Many) {
-            last_wildcard = Some((rest.clone(), at + 1));
-            at += 1;
-            continue;
-        }
-        match (pieces.get(at), rest.next(), &mut last_wildcard) {
-            (piece, None, _) => return Ok(piece.is_none()),
-            (Some(&piece), Some(c), _) if piece == Like::One || piece == Like::Exact(c) => at += 1,
-            (_, _, Some((skipped, after))) => {
-                skipped.next();
-                (rest, at) = (skipped.clone(), *after);
-            }
-            _ => return Ok(false),
-        }
-    }
-}
-
-fn escape_character(escape: &str) -> Result<Option<char>, Fault> {
-    if escape.chars().count() > 1 { Err(BAD_ESCAPE) } else { Ok(escape.chars().next()) }
-}
-
-/// Rewrites a `LIKE` pattern so that its escape character is the backslash.
-pub fn like_escape(pattern: &str, escape: &str) -> Result<String, Fault> {
-    let (escape, mut characters, mut out) = (escape_character(escape)?, pattern.chars(), String::new());
-    while let Some(c) = characters.next() {
-        out.extend((Some(c) == escape || c == '\\').then_some('\\'));
-        out.extend(if Some(c) == escape { characters.next() } else { Some(c) });
-    }
-    Ok(out)
-}
-
-/// The regular expression for a `SIMILAR TO` pattern.
-pub fn similar_to_regex(pattern: &str, escape: &str) -> Result<String, Fault> {
-    let (escape, mut characters) = (escape_character(escape)?, pattern.chars());
-    let (mut out, mut in_class) = (String::from("^(?:"), false);
-    while let Some(c) = characters.next() {
-        match c {
-            _ if Some(c) == escape => {
-                out.extend(['\\', characters.next().filter(|&c| c != '"').ok_or(Fault::Unsupported)?])
-            }
-            '\\' => out.push_str(r"\\"),
-            '%' if !in_class => out.push_str(".*"),
-            '_' if !in_class => out.push('.'),
-            '(' if !in_class => out.push_str("(?:"),
-            '.' | '^' | '$' if !in_class => out.extend(['\\', c]),
-            _ => {
-                in_class = c == '[' || in_class && c != ']';
-                out.push(c);
-            }
-        }
-    }
-    Ok(out + ")$")
-}
-
-fn push_literal(c: char, out: &mut String) {
+pub fn push_literal(c: char, out: &mut String) {
     if c.is_control() {
         return out.push_str(&format!(r"\x{:02X}", u32::from(c)));
     }
@@ -213,7 +32,8 @@ fn push_literal(c: char, out: &mut String) {
     out.push(c);
 }
 
-fn translate(pattern: &str, flags: &str, unicode: bool) -> Result<String, Fault> {
+/// `unicode` picks the reading of the character classes.
+pub fn translate(pattern: &str, flags: &str, unicode: bool) -> Result<String, Fault> {
     let pattern = pattern.strip_prefix("***:").unwrap_or(pattern);
     let embedded = pattern.strip_prefix("(?").and_then(|rest| rest.split_once(')'));
     let (embedded, pattern) = match pattern.strip_prefix("***=") {
