@@ -1,6 +1,7 @@
 //! The one integration-test binary: the real program, against real servers.
 
 mod commands;
+mod data_files;
 mod docs;
 mod output;
 mod schemas;

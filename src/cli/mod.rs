@@ -6,7 +6,9 @@ mod data_options;
 mod db;
 mod diff;
 mod explain;
+mod freeze;
 mod generate;
+mod init;
 mod load;
 mod manual;
 mod mask;
@@ -40,6 +42,8 @@ const EXIT_CODES: &str =
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a commented seed file for the schema that is found, or start from a template
+    Init(init::Init),
     /// Read the schema into a snapshot, with which nothing needs a database
     Pull(pull::Pull),
     /// Write rows as SQL, JSON, CSV or Parquet
@@ -58,6 +62,8 @@ enum Command {
     /// Save, restore and compare named states of a Postgres database
     #[command(subcommand)]
     Db(db::Db),
+    /// Store an unchangeable version, to use afterwards as NAME@VERSION
+    Freeze(freeze::Freeze),
     /// Write a data file in another format
     Convert(convert::Convert),
     /// Compare two data files or folders, and exit with 1 if their rows differ
@@ -81,6 +87,8 @@ impl Command {
             Self::Test(command) => command.run(),
             Self::User(command) => command.run(),
             Self::Db(command) => command.run(),
+            Self::Init(command) => command.run(),
+            Self::Freeze(command) => command.run(),
             Self::Convert(command) => command.run(),
             Self::Diff(command) => command.run(),
             Self::Mask(command) => command.run(),

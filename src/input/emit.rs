@@ -32,7 +32,7 @@ impl Node {
                 if is_bare {
                     out.push_str(text)
                 } else {
-                    write_text(text, out)
+                    out.push_str(&yaml_text(text))
                 }
                 out.push('\n');
             }
@@ -47,7 +47,7 @@ impl Node {
             Kind::Map(entries) => {
                 for (index, (key, value)) in entries.iter().enumerate() {
                     out.push_str(&margin(index));
-                    write_text(&key.value, out);
+                    out.push_str(&yaml_text(&key.value));
                     let is_block = value.as_list().is_some_and(|it| !it.is_empty())
                         || value.as_map().is_some_and(|it| !it.is_empty());
                     let _ = if is_block { write!(out, ":\n{:1$}", "", indent + 2) } else { write!(out, ": ") };
@@ -58,16 +58,17 @@ impl Node {
     }
 }
 
-/// Appends text, in quotes unless every version of YAML would read it as that text.
-pub fn write_text(text: &str, out: &mut String) {
+/// Text, in quotes unless every version of YAML would read it as that text.
+pub fn yaml_text(text: &str) -> String {
     const KEYWORDS: &[&str] = &["null", "true", "false", "yes", "no", "on", "off", "y", "n"];
     let is_plain = text.starts_with(char::is_alphabetic)
         && !text.ends_with(' ')
         && text.chars().all(|c| c.is_alphanumeric() || " _-./@".contains(c))
         && !KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(text));
     if is_plain {
-        return out.push_str(text);
+        return text.to_owned();
     }
+    let mut out = String::new();
     for c in Json::from(text).to_string().chars() {
         // JSON allows these as they are, and YAML does not.
         match c.is_control() || matches!(c, '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}') {
@@ -75,6 +76,7 @@ pub fn write_text(text: &str, out: &mut String) {
             false => out.push(c),
         }
     }
+    out
 }
 
 #[cfg(test)]

@@ -7,4 +7,5 @@ mod node;
 mod text;
 pub mod yaml;
 
+pub use emit::yaml_text;
 pub use text::{decode, read_bytes, read_text, source};

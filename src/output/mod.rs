@@ -21,6 +21,7 @@ pub use compression::Compression;
 pub use destination::{Destination, Guess};
 pub use file::{guard, may_replace, replace, write_guarded};
 pub use names::file_stems;
+pub use staging::Digesting;
 
 use crate::format::{Format, Layout, Orm, sql};
 use crate::modes::Mode;

@@ -66,13 +66,13 @@ pub fn root(folder: &Path, seed_file: Option<&Path>) -> PathBuf {
 }
 
 /// `folder` as it was given, then the folders above it, up to the top of the repository.
-fn upward(folder: &Path) -> impl Iterator<Item = PathBuf> {
+pub fn upward(folder: &Path) -> impl Iterator<Item = PathBuf> {
     std::iter::successors(Some(folder.to_owned()), |below| {
         let below = below.join(".").canonicalize().ok()?;
         below.parent().filter(|_| !below.join(".git").exists()).map(Path::to_owned)
     })
 }
 
-fn has_yaml_extension(path: &Path) -> bool {
+pub fn has_yaml_extension(path: &Path) -> bool {
     path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|yaml| extension.eq_ignore_ascii_case(yaml)))
 }

@@ -1,6 +1,8 @@
 //! Opens a project: finds the seed file and the schema, and lays the flags over them.
 
 mod find;
+mod frozen;
+mod starter;
 
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -16,6 +18,8 @@ use crate::source::{self, Source};
 use crate::{Error, Result};
 
 pub use find::seed_names;
+pub use frozen::{Frozen, labels as frozen_labels};
+pub use starter::{Starter, URL_VARIABLE};
 
 pub const DEFAULT_NAME: &str = "default";
 
@@ -32,6 +36,12 @@ pub struct Options {
     pub count: Option<u64>,
     pub table_counts: Vec<(String, u64)>,
     pub mode: Option<Mode>,
+}
+
+impl Options {
+    fn frozen(&self) -> Option<Result<Frozen>> {
+        Frozen::find(&self.folder, self.name.as_deref()?)
+    }
 }
 
 /// A recipe, and the place of its schema. The schema is read when it is first needed, and clones made after that
@@ -71,6 +81,9 @@ struct Read {
 
 impl Project {
     pub fn open(options: &Options) -> Result<Self> {
+        if let Some(frozen) = options.frozen() {
+            return frozen?.open(options);
+        }
         let seed_file = find::seed_file(&options.folder, options.name.as_deref())?;
         let project = Self::with_seed_file(options, seed_file)?;
         // Someone who only said `--schema other.sql` did not ask for the rules of this project's tables.
@@ -86,7 +99,7 @@ impl Project {
 
     /// Whether [`Options::name`] is a seed file's.
     pub fn is_seed_file(options: &Options) -> bool {
-        find::seed_file(&options.folder, options.name.as_deref()).is_ok()
+        options.frozen().is_some() || find::seed_file(&options.folder, options.name.as_deref()).is_ok()
     }
 
     fn with_seed_file(options: &Options, seed_file: Option<PathBuf>) -> Result<Self> {
@@ -195,9 +208,12 @@ impl Project {
 }
 
 /// A template brings its own seed file.
+fn template_seed_file(options: &Options) -> Option<&Path> {
+    options.schema.as_deref().filter(|schema| schema.starts_with(templates::PREFIX)).map(Path::new)
+}
+
 fn read_seed_file(options: &Options, path: Option<&Path>) -> Result<SeedFile> {
-    let template = options.schema.as_deref().filter(|schema| schema.starts_with(templates::PREFIX));
-    match (path.or(template.map(Path::new)), options.profile.as_deref()) {
+    match (path.or(template_seed_file(options)), options.profile.as_deref()) {
         (Some(path), profile) => SeedFile::read(path, profile),
         (None, None) => Ok(SeedFile::default()),
         (None, Some(profile)) => Err(Error::input(format!("there is no seed file to hold the profile `{profile}`"))

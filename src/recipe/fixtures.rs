@@ -29,7 +29,7 @@ pub fn read(entry: &Node, table: &str, rows: &mut Vec<GivenRow>) -> Result<()> {
 }
 
 /// The node that holds an entry's path.
-pub fn file_of(entry: &Node) -> Result<&Node> {
+fn file_of(entry: &Node) -> Result<&Node> {
     match entry.as_map() {
         Some(_) => entry.check_keys(keys::FIXTURE).and_then(|()| entry.require("file")),
         None => Ok(entry),

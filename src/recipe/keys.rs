@@ -1,4 +1,6 @@
-//! The keys that each part of a seed file takes. `schemas/seed-file.schema.json` tells editors the same.
+//! The keys that each part of a seed file takes. The JSON Schema tells editors the same.
+
+pub const JSON_SCHEMA: &str = include_str!("../../schemas/seed-file.schema.json");
 
 pub const FILE: &[&str] = &[
     "$schema",
@@ -48,3 +50,30 @@ pub const NORMAL: &[&str] = &["mean", "deviation"];
 pub const SEQUENCE: &[&str] = &["start", "step", "format"];
 pub const BUCKET: &[&str] = &["public", "files"];
 pub const STORED_FILE: &[&str] = &["file", "content_type"];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_json_schema_knows_the_same_keys() {
+        let schema: serde_json::Value = serde_json::from_str(JSON_SCHEMA).unwrap();
+        let keys =
+            |part: &serde_json::Value| part["properties"].as_object().unwrap().keys().cloned().collect::<Vec<_>>();
+        assert_eq!(keys(&schema), FILE);
+        for (name, expected) in [
+            ("profile", PROFILE),
+            ("users", USERS),
+            ("user", USER),
+            ("table", TABLE),
+            ("fixture", FIXTURE),
+            ("rule", RULE),
+            ("normal", NORMAL),
+            ("sequence", SEQUENCE),
+            ("bucket", BUCKET),
+            ("stored_file", STORED_FILE),
+        ] {
+            assert_eq!(keys(&schema["definitions"][name]), expected, "{name}");
+        }
+    }
+}

@@ -24,12 +24,17 @@ pub fn with_profile(document: Node, name: &str) -> Result<Node> {
     match profiles.iter().find(|(key, _)| key.value == name) {
         Some((_, profile)) => {
             let profile = profile.clone();
-            Ok(merge(document, profile, Part::File))
+            Ok(with_settings(document, profile))
         }
         None if profiles.is_empty() => Err(Error::input(format!("unknown profile `{name}`"))
             .help(format!("{} has no `profiles`", document.place.file.name))),
         None => Err(Error::unknown("profile", name, profiles.iter().map(|(key, _)| &key.value))),
     }
+}
+
+/// Lays keys of a seed file over the document.
+pub fn with_settings(document: Node, settings: Node) -> Node {
+    merge(document, settings, Part::File)
 }
 
 /// The folder of the file in which a node was written.
@@ -84,7 +89,7 @@ impl Layers {
         }
         self.done.extend(self.chain.pop());
         self.document = Some(match self.document.take() {
-            Some(below) => merge(below, layer, Part::File),
+            Some(below) => with_settings(below, layer),
             None => layer,
         });
         Ok(())

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::db::OtherAddress;
 use crate::schema::Dialect;
+use crate::recipe::templates::{self, Templates};
 use crate::{Error, Result};
 
 /// Where frameworks keep the schema, most telling first.
@@ -32,6 +33,8 @@ pub enum Source {
     Migrations(PathBuf),
     /// A file that `seed pull` wrote.
     Snapshot(PathBuf),
+    /// Schemas that are built in.
+    Template(Templates),
     /// The URL of a running database, which may hold a password.
     Postgres(String),
     /// A running MySQL or MariaDB database, or a SQLite file.
@@ -43,6 +46,9 @@ pub enum Source {
 impl Source {
     /// Reads the value of `--schema`, or of `schema:` in a seed file. A path is relative to `base`.
     pub fn parse(text: &str, base: &Path) -> Result<Self> {
+        if let Some(templates) = templates::named(text) {
+            return templates.map(Self::Template);
+        }
         match (OtherAddress::parse(text, base), text.strip_prefix("mysql:")) {
             (Some(OtherAddress::Sqlite(path)), _) if path.is_dir() || is_sql(&path) => {
                 return Ok(Self::Ddl(Dialect::Sqlite, path));
@@ -101,7 +107,7 @@ impl Source {
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::Migrations(path) | Self::Snapshot(path) | Self::Ddl(_, path) => Some(path),
-            Self::Postgres(_) | Self::Other(_) => None,
+            Self::Template(_) | Self::Postgres(_) | Self::Other(_) => None,
         }
     }
 }
@@ -134,9 +140,10 @@ pub(super) fn is_sql(path: &Path) -> bool {
 /// Never shows a URL, which may hold a password.
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.path() {
-            Some(path) => write!(f, "{}", path.display()),
-            None => f.write_str("the database"),
+        match (self, self.path()) {
+            (Self::Template(templates), _) => write!(f, "{templates}"),
+            (_, Some(path)) => write!(f, "{}", path.display()),
+            (_, None) => f.write_str("the database"),
         }
     }
 }

@@ -13,6 +13,7 @@ mod samples;
 pub mod snapshot;
 pub mod sql;
 mod steady;
+mod template;
 
 use std::path::{Path, PathBuf};
 
@@ -56,6 +57,7 @@ pub fn read(source: &Source, options: &Options) -> Result<Reading> {
     match source {
         Source::Migrations(path) => postgres::read_migrations_at(path, options),
         Source::Snapshot(path) => postgres::read_snapshot(path),
+        Source::Template(templates) => template::read(templates).map(Reading::from),
         Source::Postgres(url) => read_database(&Connection::open(url)?, options),
         Source::Other(address) => ddl::read_database(&OtherConnection::connect(address)?),
         Source::Ddl(dialect, path) => ddl::read_files(Migrations::open(path)?.files(), *dialect),
@@ -66,13 +68,19 @@ pub fn read(source: &Source, options: &Options) -> Result<Reading> {
 pub fn pull(source: &Source, options: &Options, file: &Path) -> Result<Snapshot> {
     match source {
         Source::Migrations(_) | Source::Snapshot(_) => postgres::snapshot_of_migrations(&migrations_of(source)?, file),
+        Source::Template(templates) => {
+            Ok(Snapshot::new(read_migrations(&Migrations::from_files(templates.migrations()))?, None))
+        }
         _ => Ok(Snapshot::new(read(source, options)?, None)),
     }
 }
 
 /// Applies the source's migrations to a throwaway database.
 pub fn migrate(source: &Source) -> Result<Migrated> {
-    Migrations::open(&migrations_of(source)?)?.apply()
+    match source {
+        Source::Template(templates) => Migrations::from_files(templates.migrations()).apply(),
+        _ => Migrations::open(&migrations_of(source)?)?.apply(),
+    }
 }
 
 fn migrations_of(source: &Source) -> Result<PathBuf> {

@@ -3,12 +3,13 @@
 use std::fmt::Write;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::Reading;
-use crate::error::Place;
+use crate::error::{Place, SourceFile};
 use crate::schema::Schema;
 use crate::{Error, Result, input};
 
@@ -46,7 +47,10 @@ impl Snapshot {
     }
 
     pub fn open(path: &Path) -> Result<Self> {
-        let file = input::read_text(path)?;
+        Self::parse(input::read_text(path)?)
+    }
+
+    pub fn parse(file: Arc<SourceFile>) -> Result<Self> {
         let parsed = serde_json::from_str::<Self>(&file.text);
         let version = match &parsed {
             Ok(snapshot) => snapshot.seed_snapshot,
@@ -88,12 +92,17 @@ impl Snapshot {
 
 impl Provenance {
     pub fn new(migrations: &Path, sha256: String, snapshot: &Path) -> Self {
-        let (from, to) = (resolved(snapshot.parent().unwrap_or(snapshot)), resolved(migrations));
-        let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
-        let up = from.components().skip(shared).map(|_| Component::ParentDir);
-        let steps: Vec<_> = up.chain(to.components().skip(shared)).map(|it| it.as_os_str().to_string_lossy()).collect();
-        Self { path: if steps.is_empty() { ".".into() } else { steps.join("/") }, sha256 }
+        Self { path: relative(snapshot.parent().unwrap_or(snapshot), migrations), sha256 }
     }
+}
+
+/// The way from a folder to a path, with forward slashes.
+pub fn relative(folder: &Path, path: &Path) -> String {
+    let (from, to) = (resolved(folder), resolved(path));
+    let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
+    let up = from.components().skip(shared).map(|_| Component::ParentDir);
+    let steps: Vec<_> = up.chain(to.components().skip(shared)).map(|it| it.as_os_str().to_string_lossy()).collect();
+    if steps.is_empty() { ".".into() } else { steps.join("/") }
 }
 
 /// Absolute and free of links, even if its last parts do not exist yet.
