@@ -19,7 +19,7 @@ impl Expr {
             },
             Self::Case(branches, otherwise) => choose(branches, otherwise, row)?.eval(row),
             Self::Cast(value, ty) => value.eval(row)?.convert(ty),
-            Self::Array(items) => items.iter().map(|item| item.eval(row)).collect::<Result<_, _>>().map(Value::Array),
+            Self::Array(items) => array(items, row),
             Self::Call(callee, arguments) => call(callee, arguments, row),
             _ => Ok(self.test(row)?.map_or(Value::Null, Value::Bool)),
         }
@@ -77,6 +77,17 @@ fn junction(parts: &[Expr], decisive: bool, row: &dyn Inputs) -> Result<Option<b
         }
     }
     answer
+}
+
+/// Arrays inside an array must have one length, and if that is none, the whole is empty.
+fn array<'a>(items: &'a [Expr], row: &'a dyn Inputs) -> Result<Value<'a>, Fault> {
+    let values: Vec<_> = items.iter().map(|item| item.eval(row)).collect::<Result<_, _>>()?;
+    let length = |value: &Value<'_>| if let Value::Array(inner) = value { inner.len() } else { 0 };
+    match values.first().filter(|_| items.iter().any(Expr::is_array)).map(length) {
+        Some(first) if values.iter().any(|value| length(value) != first) => Err(Fault::Raises("2202E")),
+        Some(0) => Ok(Value::Array(Vec::new())),
+        _ => Ok(Value::Array(values)),
+    }
 }
 
 fn choose<'e>(branches: &'e [(Expr, Expr)], otherwise: &'e Expr, row: &dyn Inputs) -> Result<&'e Expr, Fault> {

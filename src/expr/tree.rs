@@ -88,11 +88,21 @@ impl Expr {
     }
 
     /// The type, for the nodes that record it.
-    pub(super) fn stated_type(&self) -> Option<&Type> {
+    fn stated_type(&self) -> Option<&Type> {
         match self {
             Self::Input { ty, .. } | Self::Cast(_, ty) => Some(ty.base()),
             Self::Call(callee, _) => Some(callee.signature.returns.base()),
             _ => None,
+        }
+    }
+
+    pub(super) fn is_array(&self) -> bool {
+        match self {
+            Self::Array(_) | Self::Const(Value::Array(_)) => true,
+            Self::Case(branches, otherwise) => {
+                otherwise.is_array() || branches.iter().any(|(_, result)| result.is_array())
+            }
+            _ => matches!(self.stated_type(), Some(Type::Array(_))),
         }
     }
 

@@ -44,6 +44,9 @@ impl Binder<'_> {
             ("current_date", 0) => self.clock(&Type::Date),
             ("localtime", 0) => self.clock(&Type::Time { zoned: false, precision: 6 }),
             ("age", 1) => built_in(name, vec![self.clock(&Type::Date)?, arguments.remove(0)]),
+            ("sqrt", 1) if arguments[0].plain() == types::NUMERIC => {
+                unsupported("sqrt of a decimal is not supported; cast it to float8")
+            }
             ("mod", 2) => operators::arithmetic(Arithmetic::Remainder, "%", arguments.remove(0), arguments.remove(0)),
             ("regexp_like", 2) => operators::matches("~", arguments.remove(0), arguments.remove(0)),
             ("nullif", 2) if is_folded(&common_type(&arguments)?) => {

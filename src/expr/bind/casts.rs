@@ -55,7 +55,7 @@ impl Typed {
                 Err(_) => unsupported(format!("cannot read '{text:.40}' as {}", describe(to))),
             },
             _ if self.declared() == *to || changes_nothing(&from, to) => retyped(self.expr),
-            (Expr::Array(items), Type::Array(from), Type::Array(element)) if !items.iter().any(is_array) => {
+            (Expr::Array(items), Type::Array(from), Type::Array(element)) if !items.iter().any(Expr::is_array) => {
                 let cast = |item: &Expr| {
                     Ok(Self { expr: item.clone(), ty: Some((**from).clone()) }.cast(element.base())?.expr)
                 };
@@ -87,13 +87,6 @@ impl Typed {
             }
             expr => Self { expr, ..self },
         }
-    }
-}
-
-fn is_array(expr: &Expr) -> bool {
-    match expr {
-        Expr::Array(_) | Expr::Const(Value::Array(_)) => true,
-        _ => expr.stated_type().is_some_and(|ty| matches!(ty, Type::Array(_))),
     }
 }
 

@@ -142,7 +142,7 @@ fn number(digits: &str) -> Bound {
 }
 
 fn row(values: Vec<Typed>) -> Bound {
-    let field = |(place, value): (usize, &Typed)| Field { name: format!("f{}", place + 1), ty: value.plain() };
+    let field = |(place, value): (usize, &Typed)| Field { name: format!("f{}", place + 1), ty: value.declared() };
     let ty = Type::Composite { name: "record".into(), fields: values.iter().enumerate().map(field).collect() };
     Typed::call(&functions::ROW, values, ty)
 }

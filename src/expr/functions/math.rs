@@ -35,6 +35,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         number => Ok(Value::Float(number.sqrt())),
     }),
     strict("power(float8, float8) float8", power),
+    strict("power(numeric, numeric) numeric", decimal_power),
     strict("pi() float8", |_| Ok(Value::Float(std::f64::consts::PI))),
     strict("&(int4, int4) int4", |a| Ok(Value::Int(a.int(0)? & a.int(1)?))),
     strict("&(int8, int8) int8", |a| Ok(Value::Int(a.int(0)? & a.int(1)?))),
@@ -72,4 +73,14 @@ fn power<'a>(arguments: Arguments<'_, 'a>) -> Answer<'a> {
         _ => return Err(Fault::Unsupported),
     };
     if result.is_infinite() && base.is_finite() { Err(Fault::OUT_OF_RANGE) } else { Ok(Value::Float(result)) }
+}
+
+/// Whole powers that are exact to 16 places, which is what Postgres 15 prints.
+fn decimal_power<'a>(arguments: Arguments<'_, 'a>) -> Answer<'a> {
+    let base = arguments.decimal(0)?;
+    let Decimal { units: exponent @ 0..=64, scale: 0 } = arguments.decimal(1)?.normalized() else {
+        return Err(Fault::Unsupported);
+    };
+    let result = (0..exponent).try_fold(Decimal::from(1), |product, _| product.times(base))?;
+    if result.scale > 16 { Err(Fault::Unsupported) } else { result.round(16, Rounding::Nearest).map(Value::Numeric) }
 }

@@ -209,10 +209,10 @@ impl Translator<'_> {
                 return Err(Fault::Unsupported);
             }
             '1'..='9' => return constraint(&format!(r"\{c}")),
-            '0' => self.code(8, 2).unwrap_or('\0'),
-            'x' => self.code(16, 255)?,
-            'u' => self.code(16, 4)?,
-            'U' => self.code(16, 8)?,
+            '0' => self.code(8, 1, 2).unwrap_or('\0'),
+            'x' => self.code(16, 1, 255)?,
+            'u' => self.code(16, 4, 4)?,
+            'U' => self.code(16, 8, 8)?,
             'a' => '\x07',
             'b' => '\x08',
             'B' => '\\',
@@ -228,8 +228,11 @@ impl Translator<'_> {
         }))
     }
 
-    fn code(&mut self, radix: u32, most: usize) -> Result<char, Fault> {
+    fn code(&mut self, radix: u32, fewest: usize, most: usize) -> Result<char, Fault> {
         let length = self.rest.clone().take(most).take_while(|c| c.is_digit(radix)).count();
+        if length < fewest {
+            return Err(BAD_REGEX);
+        }
         let (digits, rest) = self.rest.as_str().split_at(length);
         self.rest = rest.chars();
         u32::from_str_radix(digits, radix).ok().and_then(char::from_u32).ok_or(Fault::Unsupported)

@@ -72,6 +72,8 @@ fn what_we_cannot_evaluate_is_refused() {
         "t in (select 'a')",
         "tz > 'today'",
         "t = 1",
+        "sqrt(2.0) > 1",
+        r"t ~ '\u65'",
     ] {
         assert!(matches!(table.compile(source), Err(CompileError::Unsupported(_))), "{source}");
     }

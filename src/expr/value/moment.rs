@@ -86,8 +86,7 @@ impl Reader<'_> {
         let (month, day) = (self.field(b"-")?, self.field(b"-")?);
         let has_time = matches!(self.0, [b' ' | b'T' | b't', b'0'..=b'9', ..]);
         self.0 = &self.0[usize::from(has_time)..];
-        let time = if has_time { self.time()? } else { 0 };
-        let offset = self.offset()?;
+        let (time, offset) = if has_time { (self.time()?, self.offset()?) } else { (0, 0) };
         let before_christ = self.eat(b"bc") || self.eat(b" bc");
         let civil =
             Civil { year: if before_christ { 1 - year } else { year } as i32, month: month as u32, day: day as u32 };

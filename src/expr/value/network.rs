@@ -86,6 +86,11 @@ impl Network {
 
 /// The canonical text of a hardware address of 6 or 8 `bytes`.
 pub fn mac_address(text: &str, bytes: usize) -> Result<String, Fault> {
+    // Postgres also reads groups that lack their leading zeros.
+    if text.contains([':', '-', '.']) && literal::trim(text).split([':', '-', '.']).any(|group| group.len() % 2 == 1) {
+        let plausible = text.chars().all(|c| c.is_ascii_hexdigit() || ":-. ".contains(c));
+        return Err(if plausible { Fault::Unsupported } else { Fault::BAD_TEXT });
+    }
     let mut digits: String = literal::trim(text).chars().filter(|c| !":-.".contains(*c)).collect();
     if !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
         return Err(Fault::BAD_TEXT);
@@ -94,11 +99,7 @@ pub fn mac_address(text: &str, bytes: usize) -> Result<String, Fault> {
         digits.insert_str(6, "fffe");
     }
     if digits.len() != bytes * 2 {
-        return Err(if bytes == 6 && text.split([':', '-']).count() == 6 {
-            Fault::Unsupported
-        } else {
-            Fault::BAD_TEXT
-        });
+        return Err(Fault::BAD_TEXT);
     }
     digits.make_ascii_lowercase();
     Ok((0..bytes).map(|byte| &digits[byte * 2..][..2]).collect::<Vec<_>>().join(":"))

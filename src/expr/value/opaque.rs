@@ -16,6 +16,8 @@ pub fn parse<'a>(text: &'a str, ty: &Type) -> Result<Cow<'a, str>, Fault> {
         Type::MacAddr8 => return network::mac_address(text, 8).map(Cow::Owned),
         Type::Hstore => return hstore(text).map(Cow::Owned),
         Type::Bit { length, varying } => bits(text, *length, *varying)?,
+        // Which letters a label may hold depends on the locale.
+        Type::Ltree if !text.is_ascii() && is_label_path(text) => return Err(Fault::Unsupported),
         Type::Ltree => require(is_label_path(text), Fault::BAD_SYNTAX)?,
         Type::Vector { dimensions } => vector(text, *dimensions)?,
         Type::Geometric(shape) => require(is_shape(text, *shape), Fault::BAD_TEXT)?,

@@ -107,7 +107,7 @@ fn numeric(text: &str, ty: &Type) -> Result<Value<'static>, Fault> {
 }
 
 fn money(text: &str) -> Result<Value<'static>, Fault> {
-    let digits = trim(text).replace(['$', ',', ')'], "").replace('(', "-");
+    let digits = trim(text).trim_end_matches(')').replace(['$', ','], "").replace('(', "-");
     Decimal::parse(&digits).map(Value::Numeric)
 }
 
