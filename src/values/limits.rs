@@ -33,10 +33,39 @@ pub struct Limits {
     pub json: Option<Box<JsonLimits>>,
 }
 
+impl Limits {
+    /// Whether text is within the limits that bear on text, apart from the choices.
+    pub(super) fn admits_text(&self, text: &str) -> bool {
+        self.admits_length(text.chars().count())
+            && text.starts_with(&self.prefix)
+            && text.ends_with(&self.suffix)
+            && self.infixes.iter().all(|infix| text.contains(infix))
+            && self.case.is_none_or(|case| text.chars().all(|c| case.allows(c)))
+            && !self.excluded.iter().any(|excluded| excluded == text)
+            && self.patterns.iter().all(|pattern| pattern.matches(text))
+    }
+
+    pub(super) fn admits_length(&self, length: usize) -> bool {
+        length >= self.min_length as usize && self.max_length.is_none_or(|max| length <= max as usize)
+    }
+
+    /// The allowed lengths that are nearest to those from `low` to `high`.
+    pub(super) fn lengths_near(&self, low: u32, high: u32) -> Option<(u32, u32)> {
+        let (min, max) = (self.min_length, self.max_length.unwrap_or(u32::MAX));
+        (min <= max).then(|| (low.clamp(min, max), high.clamp(min, max)))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Case {
     Lower,
     Upper,
+}
+
+impl Case {
+    pub(super) fn allows(self, c: char) -> bool {
+        if self == Self::Lower { !c.is_uppercase() } else { !c.is_lowercase() }
+    }
 }
 
 /// The shape that a JSON value must have. The [`Limits`] around it apply to what the value holds: to a string as to
