@@ -28,13 +28,23 @@ impl Generators {
         let key = StreamKey::root(&recipe.seed);
         let world = World { locale: Locale::named(&self.locale)?, now: recipe.now, seed: key.draw() };
         let filter = self.filter.unwrap_or_default().to_lowercase();
-        let is_wanted = |generator: &&Generator| generator.name.contains(&filter) || generator.about.to_lowercase().contains(&filter);
+        let is_wanted = |generator: &&Generator| {
+            generator.name.contains(&filter) || generator.about.to_lowercase().contains(&filter)
+        };
         let width = Generator::all().map(|generator| generator.name.len()).max().unwrap_or(0);
         let mut listing = String::new();
-        for (topic, generators) in Generator::topics().filter(|(_, generators)| generators.iter().any(|generator| is_wanted(&generator))) {
+        for (topic, generators) in
+            Generator::topics().filter(|(_, generators)| generators.iter().any(|generator| is_wanted(&generator)))
+        {
             _ = writeln!(listing, "{topic}");
             for generator in generators.iter().filter(is_wanted) {
-                _ = writeln!(listing, "  {:width$}  {}: {}", generator.name, generator.about, sample(generator, key, world)?);
+                _ = writeln!(
+                    listing,
+                    "  {:width$}  {}: {}",
+                    generator.name,
+                    generator.about,
+                    sample(generator, key, world)?
+                );
             }
             listing.push('\n');
         }

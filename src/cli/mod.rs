@@ -8,6 +8,7 @@ mod diff;
 mod explain;
 mod freeze;
 mod generate;
+mod generators;
 mod init;
 mod load;
 mod manual;
@@ -50,6 +51,8 @@ enum Command {
     Generate(generate::Generate),
     /// Say what each column will get, and which rule or setting decided it
     Explain(explain::Explain),
+    /// List the named generators and the locales, with samples
+    Generators(generators::Generators),
     /// Put rows into a database, wholly or not at all
     Load(load::Load),
     /// Seed a database, and run the test plan that is paired with the seed file
@@ -82,6 +85,7 @@ impl Command {
             Self::Pull(command) => command.run(),
             Self::Generate(command) => command.run(),
             Self::Explain(command) => command.run(),
+            Self::Generators(command) => command.run(),
             Self::Load(command) => command.run(),
             Self::Plan(command) => command.run(),
             Self::Test(command) => command.run(),

@@ -23,10 +23,19 @@ pub struct Axis {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Unit {
     /// A tick is 10<sup>-`scale`</sup>.
-    Number { scale: i16, digits: Digits },
+    Number {
+        scale: i16,
+        digits: Digits,
+    },
     Date,
-    Time { zoned: bool, precision: u8 },
-    Timestamp { zoned: bool, precision: u8 },
+    Time {
+        zoned: bool,
+        precision: u8,
+    },
+    Timestamp {
+        zoned: bool,
+        precision: u8,
+    },
     Interval,
 }
 
@@ -60,7 +69,9 @@ impl Axis {
             Type::Real => loose(6),
             Type::Double => loose(15),
             Type::Date => (Unit::Date, DAYS),
-            Type::Time { zoned, precision } => (Unit::Time { zoned, precision }, (0, last_before(DAY_TICKS, precision))),
+            Type::Time { zoned, precision } => {
+                (Unit::Time { zoned, precision }, (0, last_before(DAY_TICKS, precision)))
+            }
             Type::Timestamp { zoned, precision } => {
                 let bounds = (DAYS.0 * DAY_TICKS, last_before((DAYS.1 + 1) * DAY_TICKS, precision));
                 (Unit::Timestamp { zoned, precision }, bounds)

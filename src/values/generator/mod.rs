@@ -140,7 +140,8 @@ impl Generator {
     }
 
     pub(super) fn can_fill(&self, ty: &Type) -> bool {
-        let is_number = |ty: &Type| super::Axis::of(ty).is_some_and(|axis| matches!(axis.unit, super::axis::Unit::Number { .. }));
+        let is_number =
+            |ty: &Type| super::Axis::of(ty).is_some_and(|axis| matches!(axis.unit, super::axis::Unit::Number { .. }));
         match (self.kind, ty.base()) {
             (_, Type::Text { .. } | Type::Json { .. }) => true,
             (_, Type::Array(inner) | Type::Range(inner) | Type::Multirange(inner)) => self.can_fill(inner),

@@ -174,7 +174,9 @@ impl Name {
 impl City {
     fn new(line: &'static str) -> Option<Self> {
         let fields: Vec<&str> = line.split(';').map(str::trim).collect();
-        let [name, region, region_code, postcode, number, latitude, longitude, time_zone] = fields[..] else { return None };
+        let [name, region, region_code, postcode, number, latitude, longitude, time_zone] = fields[..] else {
+            return None;
+        };
         let degrees = |text: &str| text.parse::<f64>().ok().map(|degrees| (degrees * 1e6) as i64);
         let phone = number.trim_end_matches('#');
         Some(Self {

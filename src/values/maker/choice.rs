@@ -59,13 +59,17 @@ fn admits(ty: &Type, limits: &Limits, text: &str) -> bool {
     let is_excluded = || limits.excluded.iter().any(|excluded| excluded == text);
     match (ty, Axis::of(ty)) {
         (Type::Enum { labels, .. }, _) => labels.iter().any(|label| label == text) && limits.admits_text(text),
-        (Type::Text { max, .. }, _) => max.is_none_or(|max| text.chars().count() <= max as usize) && limits.admits_text(text),
+        (Type::Text { max, .. }, _) => {
+            max.is_none_or(|max| text.chars().count() <= max as usize) && limits.admits_text(text)
+        }
         (_, Some(axis)) => Value::parse(text, ty).is_ok_and(|value| {
             // Infinity and NaN are on no tick, and are left to the caller's test.
             let ticks = axis.around(&value).filter(|_| limits.min.or(limits.max).is_some() || limits.step.is_some());
             !is_excluded() && ticks.is_none_or(|(below, above)| Allowed::admits(limits, below, above))
         }),
-        (Type::Array(_), _) => Value::parse(text, ty).is_ok_and(|value| !is_excluded() && limits.admits_length(value.elements().len())),
+        (Type::Array(_), _) => {
+            Value::parse(text, ty).is_ok_and(|value| !is_excluded() && limits.admits_length(value.elements().len()))
+        }
         _ => !is_excluded(),
     }
 }

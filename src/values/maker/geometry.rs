@@ -46,7 +46,9 @@ impl Figure {
             "MULTIPOLYGON" | "MULTISURFACE" | "POLYHEDRALSURFACE" => (kind, "(((a,b,c,d,a)))"),
             "TRIANGLE" => (kind, "((a,b,c,a))"),
             "TIN" => (kind, "(((a,b,c,a)))"),
-            "GEOMETRYCOLLECTION" => (kind, if shape.ends_with('M') && !shape.ends_with("ZM") { "(POINTM(a))" } else { "(POINT(a))" }),
+            "GEOMETRYCOLLECTION" => {
+                (kind, if shape.ends_with('M') && !shape.ends_with("ZM") { "(POINTM(a))" } else { "(POINT(a))" })
+            }
             _ => ("POINT", "(a)"),
         };
         let (mark, extra) = match (shape.ends_with("ZM"), shape.ends_with('Z'), shape.ends_with('M')) {
@@ -143,6 +145,9 @@ impl Make for Vector {
     }
 
     fn write_nth(&self, index: u64, out: &mut Vec<u8>) {
-        self.write_steps(std::iter::successors(Some(index), |rest| Some(rest / Self::STEPS)).map(|rest| rest % Self::STEPS), out);
+        self.write_steps(
+            std::iter::successors(Some(index), |rest| Some(rest / Self::STEPS)).map(|rest| rest % Self::STEPS),
+            out,
+        );
     }
 }

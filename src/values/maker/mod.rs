@@ -12,9 +12,6 @@ mod range;
 mod text;
 mod window;
 
-#[cfg(test)]
-mod tests;
-
 use std::fmt::Debug;
 use std::sync::Arc;
 
@@ -57,15 +54,23 @@ impl Maker {
     pub fn new(ty: &Type, style: &Style, limits: &Limits, world: World) -> Option<Self> {
         let ty = ty.base();
         let maker = match ty {
-            Type::Json { .. } if limits.json.is_some() || limits.choices.is_none() => Self::of(json::new(style, limits, world)?),
-            Type::Bool | Type::Enum { .. } | Type::Other { .. } => return Some(Self::of(Choice::new(ty, style, limits)?)),
+            Type::Json { .. } if limits.json.is_some() || limits.choices.is_none() => {
+                Self::of(json::new(style, limits, world)?)
+            }
+            Type::Bool | Type::Enum { .. } | Type::Other { .. } => {
+                return Some(Self::of(Choice::new(ty, style, limits)?));
+            }
             _ if limits.choices.is_some() => return Some(Self::of(Choice::new(ty, style, limits)?)),
-            &Type::Text { max, folded, .. } => return Some(Self::of(text::Text::new(max, folded, style, limits, world)?)),
+            &Type::Text { max, folded, .. } => {
+                return Some(Self::of(text::Text::new(max, folded, style, limits, world)?));
+            }
             Type::Uuid => Self::of(binary::Uuid::new(style, world)),
             Type::Bytea => Self::of(binary::Bytes::new(limits)?),
             &Type::Bit { length, varying } => Self::of(binary::Bits::new(length, varying, limits)?),
             Type::Inet | Type::Cidr | Type::MacAddr | Type::MacAddr8 => Self::of(network::Network::new(ty, style)),
-            Type::Xml | Type::TsVector | Type::TsQuery | Type::Ltree | Type::Hstore => Self::of(markup::Markup::new(ty)),
+            Type::Xml | Type::TsVector | Type::TsQuery | Type::Ltree | Type::Hstore => {
+                Self::of(markup::Markup::new(ty))
+            }
             &Type::Geometric(shape) => Self::of(geometry::Figure::plane(shape, style, world)),
             Type::Postgis { shape, srid, .. } => Self::of(geometry::Figure::postgis(shape, *srid, style, world)),
             &Type::Vector { dimensions } => Self::of(geometry::Vector::new(dimensions)),

@@ -29,7 +29,14 @@ impl Elements {
 
     /// Writes each element, quoted by `quote`, and `separator` between them. With an `index`, the first that is no
     /// member is the one at that index.
-    pub fn write(&self, cue: &Cue, index: Option<u64>, separator: u8, quote: impl Fn(&mut Vec<u8>, usize), out: &mut Vec<u8>) {
+    pub fn write(
+        &self,
+        cue: &Cue,
+        index: Option<u64>,
+        separator: u8,
+        quote: impl Fn(&mut Vec<u8>, usize),
+        out: &mut Vec<u8>,
+    ) {
         const TRIES: u64 = 4;
         let first = out.len();
         for member in &self.members {
@@ -100,7 +107,17 @@ impl Array {
     fn write_with(&self, cue: &Cue, index: Option<u64>, out: &mut Vec<u8>) {
         let is_bare = self.is_nested || self.separator != b',';
         out.push(b'{');
-        self.elements.write(cue, index, self.separator, |out, start| if !is_bare { Container::Array.quote(out, start) }, out);
+        self.elements.write(
+            cue,
+            index,
+            self.separator,
+            |out, start| {
+                if !is_bare {
+                    Container::Array.quote(out, start)
+                }
+            },
+            out,
+        );
         out.push(b'}');
     }
 }

@@ -25,7 +25,9 @@ impl Allowed {
         let ((low, high), resolution) = (axis.bounds(), axis.resolution());
         let (low, high) = (limits.min.map_or(low, |min| min.max(low)), limits.max.map_or(high, |max| max.min(high)));
         let (step, remainder) = match limits.step {
-            Some((modulus @ 1.., remainder)) if resolution == 1 || resolution % modulus != 0 => (modulus.min(power(37)), remainder),
+            Some((modulus @ 1.., remainder)) if resolution == 1 || resolution % modulus != 0 => {
+                (modulus.min(power(37)), remainder)
+            }
             _ => (resolution, 0),
         };
         Self::between(low, high, step, remainder)
@@ -42,8 +44,12 @@ impl Allowed {
 
     /// Whether limits allow a value that lies between these two ticks.
     pub fn admits(limits: &Limits, below: i128, above: i128) -> bool {
-        let on_step = |(modulus, remainder): (i128, i128)| modulus < 1 || below == above && modulo(below - remainder, modulus) == 0;
-        limits.min.is_none_or(|min| above >= min) && limits.max.is_none_or(|max| below <= max) && limits.step.is_none_or(on_step)
+        let on_step = |(modulus, remainder): (i128, i128)| {
+            modulus < 1 || below == above && modulo(below - remainder, modulus) == 0
+        };
+        limits.min.is_none_or(|min| above >= min)
+            && limits.max.is_none_or(|max| below <= max)
+            && limits.step.is_none_or(on_step)
     }
 
     pub fn narrowed(self, low: i128, high: i128) -> Option<Self> {
@@ -112,7 +118,10 @@ enum Law {
     /// The persona's latitude (0) or longitude (1).
     Coordinate(Locale, usize),
     Flag(f64),
-    Normal { mean: i128, deviation: i128 },
+    Normal {
+        mean: i128,
+        deviation: i128,
+    },
     Zipf(Zipf),
 }
 
@@ -172,14 +181,23 @@ impl Ordered {
     /// Draws again, and if that does not help, moves on to the next allowed value.
     fn avoid_excluded(&self, cue: &Cue) -> i128 {
         let is_free = |ticks: &i128| self.excluded.binary_search(ticks).is_err();
-        let next = |&ticks: &i128| Some(if ticks == self.allowed.last { self.allowed.first } else { ticks + self.allowed.step });
+        let next = |&ticks: &i128| {
+            Some(if ticks == self.allowed.last { self.allowed.first } else { ticks + self.allowed.step })
+        };
         let draws = (0..4).map(|attempt| self.ticks(&cue.part(attempt)));
         draws.chain(std::iter::successors(Some(self.likely.first), next)).find(is_free).unwrap_or(self.allowed.first)
     }
 }
 
 /// The values to draw from, and how.
-fn believable(axis: Axis, allowed: Allowed, natural: &Window, style: &Style, limits: &Limits, locale: Locale) -> (Allowed, Law) {
+fn believable(
+    axis: Axis,
+    allowed: Allowed,
+    natural: &Window,
+    style: &Style,
+    limits: &Limits,
+    locale: Locale,
+) -> (Allowed, Law) {
     let whole = |allowed| Window::whole(axis, allowed).within(allowed, limits);
     let one = if let Unit::Number { scale, .. } = axis.unit { power(scale.into()) } else { 1 };
     if let Some((chance, both)) = style.odds().zip(allowed.narrowed(0, one).and_then(|both| both.rounded(one, 0))) {
@@ -194,7 +212,9 @@ fn believable(axis: Axis, allowed: Allowed, natural: &Window, style: &Style, lim
         }
         Source::Zipf(exponent) => {
             let ranks = match limits.max {
-                Some(_) => whole(limits.min.map_or(allowed.narrowed(one, allowed.last).unwrap_or(allowed), |_| allowed)),
+                Some(_) => {
+                    whole(limits.min.map_or(allowed.narrowed(one, allowed.last).unwrap_or(allowed), |_| allowed))
+                }
                 None => natural.within(allowed, limits),
             };
             (ranks, Law::Zipf(Zipf::new(exponent, u64::try_from(ranks.count()).unwrap_or(u64::MAX))))
@@ -261,11 +281,14 @@ impl List {
     #[inline]
     fn nth(&self, index: i128, excluded: &[i128]) -> i128 {
         let mut offset = match index - self.round {
-            between @ 0.. if self.stride > 1 => between / (self.stride - 1) * self.stride + between % (self.stride - 1) + 1,
+            between @ 0.. if self.stride > 1 => {
+                between / (self.stride - 1) * self.stride + between % (self.stride - 1) + 1
+            }
             _ => index * self.stride,
         };
         if !excluded.is_empty() {
-            let (before, after) = excluded.split_at(excluded.partition_point(|&ticks| ticks < self.values.at(self.start)));
+            let (before, after) =
+                excluded.split_at(excluded.partition_point(|&ticks| ticks < self.values.at(self.start)));
             for &ticks in after.iter().chain(before).filter(|&&ticks| self.values.holds(ticks)) {
                 offset += i128::from(modulo(self.values.place_of(ticks) - self.start, self.count) <= offset);
             }

@@ -47,7 +47,9 @@ impl Window {
                 let shift = if scale == 0 && axis.bounds().1 > power(14) { -3 } else { i32::from(scale) - 6 };
                 Self::moment(span, now, |micros| rescale(micros.into(), shift).0)
             }
-            (Kind::Clock(span), Unit::Time { .. }) | (Kind::Duration(span), Unit::Interval) => Self::new(span, 0, i128::from),
+            (Kind::Clock(span), Unit::Time { .. }) | (Kind::Duration(span), Unit::Interval) => {
+                Self::new(span, 0, i128::from)
+            }
             _ => return None,
         })
     }
@@ -77,7 +79,15 @@ impl Window {
             Unit::Number { .. } | Unit::Date => 1,
             _ => SECOND.into(),
         };
-        Self { low: allowed.first, high: allowed.last, grain, ending: 0, spread: Spread::Even, reach: None, month: None }
+        Self {
+            low: allowed.first,
+            high: allowed.last,
+            grain,
+            ending: 0,
+            spread: Spread::Even,
+            reach: None,
+            month: None,
+        }
     }
 
     /// The round values of the window that are allowed, or if there are none, those just beyond the nearest limit.
@@ -94,7 +104,9 @@ impl Window {
 
     fn times_within(&self, Allowed { first, last, .. }: Allowed, limits: &Limits, month: i128) -> (i128, i128) {
         // Something that is done is done by now, if its start leaves room for that.
-        let end_by = |reach: i128| if first < self.high && self.low < first { self.high.min(first + reach) } else { first + reach };
+        let end_by = |reach: i128| {
+            if first < self.high && self.low < first { self.high.min(first + reach) } else { first + reach }
+        };
         let is_closed = limits.min.is_some() && limits.max.is_some();
         match self.reach {
             Some(reach) if limits.min.is_some() && first > self.low - 60 * month => (first, end_by(reach)),

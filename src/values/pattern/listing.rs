@@ -64,7 +64,8 @@ impl Listing {
         }
         let first = PLEASANT_LENGTH.min(longest).max(shortest);
         let lengths = (first..=longest).chain((shortest..first).rev());
-        listing.lengths = lengths.filter(|&length| length <= longest && listing.counts[length as usize][0] > 0).collect();
+        listing.lengths =
+            lengths.filter(|&length| length <= longest && listing.counts[length as usize][0] > 0).collect();
         Some(listing)
     }
 

@@ -30,7 +30,9 @@ impl Tree {
 fn first_anchor(expr: &Expr) -> bool {
     match expr {
         Expr::Assertion(assertion) => side_of(assertion) == Some(Side::Start),
-        Expr::Concat(parts) => parts.iter().find(|part| !matches!(part, Expr::LookAround(..))).is_some_and(first_anchor),
+        Expr::Concat(parts) => {
+            parts.iter().find(|part| !matches!(part, Expr::LookAround(..))).is_some_and(first_anchor)
+        }
         Expr::Group(inner) => first_anchor(inner),
         _ => false,
     }
@@ -107,7 +109,8 @@ impl Node {
             Shape::Either(nodes) => Self::either(nodes.into_iter().map(|node| node.opened(side)).collect()),
             Shape::Sequence(mut nodes) if nodes.iter().any(Self::has_anchor) => {
                 let counts = |node: &Self| node.longest > 0 || node.has_anchor();
-                let edge = if side == Side::Start { nodes.iter().position(counts) } else { nodes.iter().rposition(counts) };
+                let edge =
+                    if side == Side::Start { nodes.iter().position(counts) } else { nodes.iter().rposition(counts) };
                 if let Some(edge) = edge {
                     nodes[edge] = std::mem::replace(&mut nodes[edge], Self::empty()).opened(side);
                 }
@@ -195,7 +198,9 @@ impl Reader {
                 }
                 Node::sequence(nodes)
             }
-            Expr::Alt(parts) => Node::either(parts.iter().map(|part| self.read(part, false)).collect::<Result<_, _>>()?),
+            Expr::Alt(parts) => {
+                Node::either(parts.iter().map(|part| self.read(part, false)).collect::<Result<_, _>>()?)
+            }
             Expr::Group(inner) => {
                 let group = self.groups.len();
                 self.groups.push(Node::empty());
@@ -242,7 +247,9 @@ impl Reader {
 fn side_of(assertion: &Assertion) -> Option<Side> {
     match assertion {
         Assertion::StartText | Assertion::StartLine { .. } | Assertion::StartLineOniguruma { .. } => Some(Side::Start),
-        Assertion::EndText | Assertion::EndLine { .. } | Assertion::EndTextIgnoreTrailingNewlines { .. } => Some(Side::End),
+        Assertion::EndText | Assertion::EndLine { .. } | Assertion::EndTextIgnoreTrailingNewlines { .. } => {
+            Some(Side::End)
+        }
         _ => None,
     }
 }

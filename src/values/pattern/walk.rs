@@ -83,7 +83,9 @@ impl Walk<'_> {
         }
         let count = match most - least {
             0..=8 => self.between(least, most),
-            _ if self.varied || class.favoured.len() < 10 => self.between(least, least + 8 * u32::from(self.varied) + 1),
+            _ if self.varied || class.favoured.len() < 10 => {
+                self.between(least, least + 8 * u32::from(self.varied) + 1)
+            }
             _ => self.between(least.max(3), least.max(3) + 4),
         };
         for _ in 0..count {

@@ -34,13 +34,17 @@ fn by_type(names: &Names, ty: &Type, default: &str) -> Style {
         Type::Text { .. } => text(names, default, literal),
         Type::Bool => flag(names, literal),
         Type::Json { .. } => json(names, literal),
-        Type::Uuid => Style { reads_persona: false, ..known(if is_time_ordered(default) { "uuid_v7" } else { "uuid" }) },
+        Type::Uuid => {
+            Style { reads_persona: false, ..known(if is_time_ordered(default) { "uuid_v7" } else { "uuid" }) }
+        }
         Type::Enum { .. } => Style { usual: usual(literal, 0.4), null_rate: Some(0.05), ..Style::default() },
         Type::Date | Type::Timestamp { .. } => moment(names, default),
         Type::Time { .. } => named(Class::Clock),
         Type::Inet | Type::Cidr if names.column.concat().contains("v6") => known("ipv6"),
         Type::Array(element) => Style { null_rate: None, reads_persona: true, ..by_type(names, element, "") },
-        Type::Composite { .. } | Type::Postgis { .. } | Type::Geometric(_) => Style { reads_persona: true, ..Style::default() },
+        Type::Composite { .. } | Type::Postgis { .. } | Type::Geometric(_) => {
+            Style { reads_persona: true, ..Style::default() }
+        }
         _ => match Axis::of(ty).map(|axis| axis.unit) {
             Some(Unit::Number { scale, .. }) => number(names, ty, scale, literal),
             _ => Style::default(),
@@ -64,8 +68,11 @@ fn text(names: &Names, default: &str, literal: Option<String>) -> Style {
     if literal.is_none() && default.contains("uuid") {
         return known(if is_time_ordered(default) { "uuid_v7" } else { "uuid" });
     }
-    let is_lookup_key = names.column.len() == 1 && is_among(names.last(), "key identifier") && names.subject().is_some();
-    if is_among(names.last(), "slug") || (is_lookup_key && names.find(Class::Text).is_none_or(|found| found.name != "token")) {
+    let is_lookup_key =
+        names.column.len() == 1 && is_among(names.last(), "key identifier") && names.subject().is_some();
+    if is_among(names.last(), "slug")
+        || (is_lookup_key && names.find(Class::Text).is_none_or(|found| found.name != "token"))
+    {
         let spelling = if names.last() == "slug" { Spelling::Slug } else { Spelling::Snake };
         return Style { spelling, null_rate: Some(0.0), ..subject(names) };
     }
@@ -76,7 +83,8 @@ fn text(names: &Names, default: &str, literal: Option<String>) -> Style {
         return Style { null_rate: Some(0.0), ..style };
     }
     let Some(literal) = literal.filter(|text| !text.is_empty()) else {
-        return found.map_or_else(|| if names.last() == "name" { unowned_name(names) } else { Style::default() }, Style::of);
+        return found
+            .map_or_else(|| if names.last() == "name" { unowned_name(names) } else { Style::default() }, Style::of);
     };
     let Some(generator) = found else { return Style { usual: usual(Some(literal), 1.0), ..Style::default() } };
     match family(generator, &literal) {
@@ -96,7 +104,9 @@ fn typed_text(names: &Names) -> Option<&'static Generator> {
             names.find(Class::Moment).filter(|found| found.name == "birth_date").or(Generator::find("date"))
         }
         "time" => Generator::find("time"),
-        last if is_among(last, "latitude lat longitude lng lon price amount year age quantity port") => names.find(Class::Number),
+        last if is_among(last, "latitude lat longitude lng lon price amount year age quantity port") => {
+            names.find(Class::Number)
+        }
         _ => None,
     }
 }
@@ -133,14 +143,17 @@ fn is_label(generator: &Generator) -> bool {
 fn family(guessed: &'static Generator, word: &str) -> Option<&'static Generator> {
     let sort = |generator: &Generator| generator.name.rsplit('_').next();
     let relatives = Generator::all().filter(|other| sort(other) == sort(guessed));
-    std::iter::once(guessed).chain(relatives).find(|generator| labels(generator).is_some_and(|mut all| all.any(|label| label == word)))
+    std::iter::once(guessed)
+        .chain(relatives)
+        .find(|generator| labels(generator).is_some_and(|mut all| all.any(|label| label == word)))
 }
 
 fn flag(names: &Names, literal: Option<String>) -> Style {
-    let named = names.find(Class::Flag).filter(|_| !names.mentions("not no")).and_then(|generator| match generator.kind {
-        Kind::Flag(chance) => Some(chance),
-        _ => None,
-    });
+    let named =
+        names.find(Class::Flag).filter(|_| !names.mentions("not no")).and_then(|generator| match generator.kind {
+            Kind::Flag(chance) => Some(chance),
+            _ => None,
+        });
     let chance = match (named, literal.map(|text| text.starts_with(['t', 'T', '1']))) {
         (Some(chance), Some(false)) if chance > 0.5 => 0.7,
         (Some(chance), Some(true)) if chance > 0.5 => chance,
@@ -163,14 +176,18 @@ fn number(names: &Names, ty: &Type, scale: i16, literal: Option<String>) -> Styl
     if is_wide && is_among(names.last(), "at timestamp") {
         return Style::of(names.find(Class::Moment).unwrap_or(Generator::known("timestamp")));
     }
-    if names.column.first().is_some_and(|first| is_among(first, "is has can")) || names.mentions("active enabled") && names.column.len() == 1 {
+    if names.column.first().is_some_and(|first| is_among(first, "is has can"))
+        || names.mentions("active enabled") && names.column.len() == 1
+    {
         return flag(names, literal);
     }
     let is_zero = |text: &String| text.bytes().all(|byte| b"0.".contains(&byte));
     let style = match names.find(Class::Number) {
         // Whole numbers cannot hold a share, so they hold a percentage.
         Some(found) if scale <= 0 && is_among(found.name, "ratio discount") => known("percentage"),
-        Some(found) if is_among(found.name, "enumeration level limit") => Style { usual: usual(literal.clone(), 0.6), ..Style::of(found) },
+        Some(found) if is_among(found.name, "enumeration level limit") => {
+            Style { usual: usual(literal.clone(), 0.6), ..Style::of(found) }
+        }
         Some(found) => Style::of(found),
         None if *ty.base() == Type::Money => known("amount"),
         None if literal.as_ref().is_some_and(is_zero) && scale <= 0 => known("count"),
@@ -191,7 +208,10 @@ fn json(names: &Names, literal: Option<String>) -> Style {
 
 /// The value of a default such as `'draft'::text`, `(0)::numeric` or `true`.
 fn literal(default: &str) -> Option<String> {
-    let is_casts = |rest: &str| rest.trim_start_matches(')').is_empty() || rest.trim_start_matches(')').starts_with("::") && !rest.contains(['\'', '|', '+', '*', '-']);
+    let is_casts = |rest: &str| {
+        rest.trim_start_matches(')').is_empty()
+            || rest.trim_start_matches(')').starts_with("::") && !rest.contains(['\'', '|', '+', '*', '-'])
+    };
     let source = default.trim().trim_start_matches('(');
     if let Some(quoted) = source.strip_prefix('\'') {
         let (text, rest) = quoted.rsplit_once('\'')?;

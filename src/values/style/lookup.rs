@@ -82,7 +82,8 @@ impl Names {
     /// Whether the column holds the row's own name: `title`, or `category_name` in `categories`.
     pub fn is_own_name(&self) -> bool {
         let Some((last, before)) = self.column.split_last() else { return false };
-        let is_own = |word: &String| self.table.contains(word) || is_among(word, "display short full friendly internal");
+        let is_own =
+            |word: &String| self.table.contains(word) || is_among(word, "display short full friendly internal");
         NAMING.contains(&last.as_str()) && before.iter().all(is_own)
     }
 
@@ -117,14 +118,21 @@ impl Names {
         (0..words.len()).find_map(|start| {
             let name = words[start..].concat();
             let owner = start.checked_sub(1).map(|before| singular(&words[before]));
-            self.find_name(class, owner.as_deref(), &name).or_else(|| self.find_name(class, owner.as_deref(), &singular(&name)))
+            self.find_name(class, owner.as_deref(), &name)
+                .or_else(|| self.find_name(class, owner.as_deref(), &singular(&name)))
         })
     }
 
     /// `owner` is the word before the name, if there is one.
     fn find_name(&self, class: Class, owner: Option<&str>, name: &str) -> Option<&'static Generator> {
         let is_naming = class == Class::Text && NAMING.contains(&name);
-        let general = if is_naming { "name" } else if TELLING.contains(&name) { "text" } else { name };
+        let general = if is_naming {
+            "name"
+        } else if TELLING.contains(&name) {
+            "text"
+        } else {
+            name
+        };
         let owned_by = |owner: &str| get(class, owner, name).or_else(|| get(class, owner, general));
         let in_table = || match owner {
             // `city_name` is a city, whatever the table.
@@ -133,8 +141,10 @@ impl Names {
             _ => self.table.iter().rev().find_map(|word| owned_by(word)),
         };
         // `country_name` is the row's country, unless the table lists countries.
-        let plain_owner = owner.filter(|_| is_naming && !self.is_own_name()).filter(|owner| is_among(owner, "country region"));
-        let by_owner = || owner.and_then(|owner| if plain_owner.is_some() { get(class, "", owner) } else { owned_by(owner) });
+        let plain_owner =
+            owner.filter(|_| is_naming && !self.is_own_name()).filter(|owner| is_among(owner, "country region"));
+        let by_owner =
+            || owner.and_then(|owner| if plain_owner.is_some() { get(class, "", owner) } else { owned_by(owner) });
         by_owner().or_else(in_table).or_else(|| get(class, "", name))
     }
 

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
+use super::Draw;
 use super::generator::{Generator, Kind, Template};
 use super::spelling::Spelling;
-use super::Draw;
 use crate::schema::{Column, Type};
 use crate::{Error, Result};
 
@@ -77,7 +77,8 @@ impl Style {
     pub fn named(name: &str, ty: &Type) -> Result<Self> {
         let generator = find(name)?;
         if !generator.can_fill(ty) {
-            let message = format!("the generator `{name}` makes {}, which this column's type cannot hold", generator.about);
+            let message =
+                format!("the generator `{name}` makes {}, which this column's type cannot hold", generator.about);
             return Err(Error::input(message).help("`seed generators` lists the others"));
         }
         Ok(Self::of(generator))

@@ -42,13 +42,18 @@ pub const ALL: &[G] = &[
         .serial(TOKEN_SERIALS, 60)
         .on("password passwd pwd passwordhash passworddigest passwordencrypted"),
     G::token("code", "a short code", "^^%%%%").always().serial(10_000, 6).on("code shortcode abbreviation abbr symbol"),
-    G::token("pin", "six digits", "%%%%%%").serial(1_000_000, 6).on("pin otp code:verification,confirmation,otp,security"),
+    G::token("pin", "six digits", "%%%%%%")
+        .serial(1_000_000, 6)
+        .on("pin otp code:verification,confirmation,otp,security"),
     G::token("extension", "a phone extension", "<1..9>%%%").serial(1000, 4).on("extension"),
     G::token("sku", "a stock code", "^^^-%%%%%").always().serial(100_000, 9).on("sku partnumber mpn code:product,item"),
     G::token("reference", "a reference number", "^^-%%%%%%")
         .serial(1_000_000, 9)
         .on("reference ref number no num serial serialnumber"),
-    G::token("order_number", "an order number", "ORD-%%%%%%").always().serial(1_000_000, 10).on("number:order no:order"),
+    G::token("order_number", "an order number", "ORD-%%%%%%")
+        .always()
+        .serial(1_000_000, 10)
+        .on("number:order no:order"),
     G::token("invoice_number", "an invoice number", "INV-%%%%%%")
         .always()
         .serial(1_000_000, 10)
@@ -59,12 +64,17 @@ pub const ALL: &[G] = &[
         .serial(1_000_000_000, 13)
         .on("tracking trackingnumber trackingcode"),
     G::token("license_plate", "a number plate", "^^^-%%%%").serial(10_000, 8).on("plate licenseplate platenumber"),
-    G::token("tax_id", "a tax number", "00-%%%%%%%").serial(10_000_000, 10).on("taxid taxidentifier taxnumber vat vatnumber ein tin"),
-    G::token("account_number", "a bank account number", "%%%%%%%%%%").serial(10_000_000_000, 10).on("accountnumber accountno"),
+    G::token("tax_id", "a tax number", "00-%%%%%%%")
+        .serial(10_000_000, 10)
+        .on("taxid taxidentifier taxnumber vat vatnumber ein tin"),
+    G::token("account_number", "a bank account number", "%%%%%%%%%%")
+        .serial(10_000_000_000, 10)
+        .on("accountnumber accountno"),
     G::code("card_number", "a card number that passes the Luhn check", card_number)
         .serial(1_000_000_000, 16)
         .on("cardnumber creditcard creditcardnumber ccnumber pan"),
-    G::code("card_brand", "the brand of the row's card", |pen| pen.text(card(pen).0)).on("cardbrand cardtype brand:card"),
+    G::code("card_brand", "the brand of the row's card", |pen| pen.text(card(pen).0))
+        .on("cardbrand cardtype brand:card"),
     G::token("card_last4", "the last four digits of a card", "%%%%").serial(10_000, 4).on("last4 lastfour"),
     G::token("cvv", "a card's security code", "%%%").serial(1000, 3).on("cvv cvc"),
     G::code("iban", "an IBAN with right check digits", iban).serial(10_000_000_000, 22).on("iban"),

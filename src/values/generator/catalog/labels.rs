@@ -13,7 +13,9 @@ pub const ALL: &[G] = &[
     G::token("publication_status", "the status of an article", "published|published|published|draft|archived")
         .always()
         .on("status:post,article,page,document,product,listing,course,campaign"),
-    G::token("task_status", "the status of a task", "todo|in_progress|done").always().on("status:task,todo,card,project"),
+    G::token("task_status", "the status of a task", "todo|in_progress|done")
+        .always()
+        .on("status:task,todo,card,project"),
     G::token("ticket_status", "the status of a ticket", "open|open|resolved|closed")
         .always()
         .on("status:ticket,issue,bug,incident,case,conversation state:ticket,issue"),
@@ -29,7 +31,8 @@ pub const ALL: &[G] = &[
     G::token("deal_stage", "the stage of a sale", "lead|qualified|proposal|negotiation|won|lost").always().on("stage"),
     G::token("role", "a role", "member|member|member|admin|editor|viewer").always().on("role accesslevel"),
     G::token("user_role", "a role where most are plain users", "user|user|user|admin").always(),
-    G::token("priority", "a priority", "low|medium|medium|high|urgent").on("priority severity urgency importance level"),
+    G::token("priority", "a priority", "low|medium|medium|high|urgent")
+        .on("priority severity urgency importance level"),
     G::token("log_level", "a log level", "info|info|info|debug|warn|error").on("loglevel level:log"),
     G::token("visibility", "who may see something", "public|public|private|internal").on("visibility privacy access"),
     G::token("kind", "a kind of thing", "standard|standard|basic|custom|premium|other")
@@ -37,10 +40,16 @@ pub const ALL: &[G] = &[
         .on("type kind class variant mode classification method strategy group"),
     G::token("entity", "the kind of a record", "user|project|order|comment|document|invoice|task")
         .on("entity model resource tablename table type:entity,resource,object,target,subject,owner,record,parent"),
-    G::token("action", "an action", "create|create|update|update|delete|view|login|export").on("action operation verb op"),
-    G::token("event_name", "the name of a system event", "{user|order|invoice|project|comment}.{created|updated|deleted}")
-        .on("event eventname type:event,webhook,notification,activity"),
-    G::token("source", "where something came from", "web|web|mobile|api|email|import|referral").on("source origin medium via"),
+    G::token("action", "an action", "create|create|update|update|delete|view|login|export")
+        .on("action operation verb op"),
+    G::token(
+        "event_name",
+        "the name of a system event",
+        "{user|order|invoice|project|comment}.{created|updated|deleted}",
+    )
+    .on("event eventname type:event,webhook,notification,activity"),
+    G::token("source", "where something came from", "web|web|mobile|api|email|import|referral")
+        .on("source origin medium via"),
     G::token("contact_channel", "a way to reach someone", "email|email|sms|push|phone").on("channel"),
     G::token("provider", "a sign-in provider", "google|github|apple|azure|email").on("provider idp issuer service"),
     G::token("platform", "an operating system", "ios|android|windows|macos|linux").on("platform os operatingsystem"),
@@ -48,7 +57,8 @@ pub const ALL: &[G] = &[
     G::text("browser", "a browser", "Chrome|Chrome|Safari|Firefox|Edge").on("browser"),
     G::token("environment", "an environment", "production|production|staging|development").on("environment env"),
     G::token("theme", "a colour theme", "light|dark|system").on("theme colorscheme appearance"),
-    G::token("frequency", "how often something happens", "daily|weekly|weekly|monthly").on("frequency recurrence cadence"),
+    G::token("frequency", "how often something happens", "daily|weekly|weekly|monthly")
+        .on("frequency recurrence cadence"),
     G::token("icon", "the name of an icon", "star|folder|bell|calendar|home|tag|heart|flag|globe|book").on("icon"),
     G::token("color_name", "the name of a colour", "red|orange|yellow|green|teal|blue|purple|pink|gray|black|white")
         .on("colorname colourname color:product,variant,item,car,vehicle,pet"),

@@ -5,7 +5,11 @@ use crate::values::generator::{Generator as G, MILLION, Spread};
 pub const ALL: &[G] = &[
     G::number("integer", "a whole number", 1.0, 100.0, 1.0),
     G::number("decimal", "a number with two decimals", 1.0, 100.0, 0.01),
-    G::number("price", "a price", 4.0, 300.0, 1.0).rounded(MILLION, 990_000).mostly_low().always().on("price cost msrp"),
+    G::number("price", "a price", 4.0, 300.0, 1.0)
+        .rounded(MILLION, 990_000)
+        .mostly_low()
+        .always()
+        .on("price cost msrp"),
     G::number("amount", "an amount of money", 5.0, 2500.0, 0.01)
         .mostly_low()
         .always()
@@ -17,7 +21,9 @@ pub const ALL: &[G] = &[
     G::number("fee", "a small amount of money", 1.0, 40.0, 0.01)
         .mostly_low()
         .on("fee tax shipping freight tip commission surcharge amount:tax,discount,shipping,fee,tip cost:shipping"),
-    G::number("salary", "a yearly salary", 35_000.0, 180_000.0, 500.0).mostly_low().on("salary income wage compensation"),
+    G::number("salary", "a yearly salary", 35_000.0, 180_000.0, 500.0)
+        .mostly_low()
+        .on("salary income wage compensation"),
     G::number("budget", "a large amount of money", 5000.0, 500_000.0, 500.0)
         .mostly_low()
         .on("budget revenue funding valuation creditlimit amount:deal,opportunity,loan,grant value:deal,contract"),
@@ -48,7 +54,8 @@ pub const ALL: &[G] = &[
     G::number("rating", "a rating from 1 to 5", 1.0, 5.0, 0.1).spread(Spread::MostlyHigh).on("rating stars"),
     G::number("score", "a score out of 100", 0.0, 100.0, 0.1).spread(Spread::MostlyHigh).on("score grade mark"),
     G::number("percentage", "a percentage", 0.0, 100.0, 1.0).on("percent percentage pct progress completion humidity"),
-    G::number("ratio", "a share from 0 to 1", 0.0, 1.0, 0.01).on("ratio probability confidence share fraction opacity factor"),
+    G::number("ratio", "a share from 0 to 1", 0.0, 1.0, 0.01)
+        .on("ratio probability confidence share fraction opacity factor"),
     G::number("discount", "a discount or tax rate, as a share", 0.0, 0.25, 0.05)
         .mostly_low()
         .on("discount rate:tax,vat,interest,discount,commission"),
@@ -70,7 +77,8 @@ pub const ALL: &[G] = &[
     G::number("file_size", "a size in bytes", 2000.0, 9_000_000.0, 1.0)
         .mostly_low()
         .on("bytes filesize size:file,attachment,upload,asset,media,image,document,blob,byte"),
-    G::number("pixels", "a size in pixels", 320.0, 1920.0, 80.0).on("px pixels width:image,photo,media,video height:image,photo,media,video"),
+    G::number("pixels", "a size in pixels", 320.0, 1920.0, 80.0)
+        .on("px pixels width:image,photo,media,video height:image,photo,media,video"),
     G::number("weight", "a weight", 0.5, 40.0, 0.1).mostly_low().on("weight kg mass lbs"),
     G::number("length", "a length", 5.0, 200.0, 0.1).on("length width height distance radius cm km miles"),
     G::number("temperature", "a temperature in Celsius", -5.0, 35.0, 0.1).on("temperature temp celsius"),

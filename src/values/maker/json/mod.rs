@@ -21,7 +21,10 @@ pub enum Node {
     Array(Elements),
     Tuple(Vec<Node>),
     /// Each key is quoted and has its colon. `open` allows the [`SERIAL_KEY`].
-    Object { fields: Vec<(String, Node)>, open: bool },
+    Object {
+        fields: Vec<(String, Node)>,
+        open: bool,
+    },
 }
 
 pub fn new(style: &Style, limits: &Limits, world: World) -> Option<Node> {
@@ -54,7 +57,13 @@ impl Node {
             }
             Self::Object { fields, open } => {
                 out.push(b'{');
-                write_parts(fields.iter().map(|(key, node)| (key.as_str(), node)), ",", cue, index.filter(|_| !open), out);
+                write_parts(
+                    fields.iter().map(|(key, node)| (key.as_str(), node)),
+                    ",",
+                    cue,
+                    index.filter(|_| !open),
+                    out,
+                );
                 if let Some(serial) = index.or(cue.tag).filter(|_| *open) {
                     for part in [if fields.is_empty() { "\"" } else { ",\"" }, SERIAL_KEY, "\":"] {
                         out.extend_from_slice(part.as_bytes());
@@ -84,7 +93,8 @@ fn write_parts<'a>(
     index: Option<u64>,
     out: &mut Vec<u8>,
 ) {
-    let largest = index.and_then(|_| parts.clone().enumerate().max_by_key(|(_, part)| part.1.size())).map(|found| found.0);
+    let largest =
+        index.and_then(|_| parts.clone().enumerate().max_by_key(|(_, part)| part.1.size())).map(|found| found.0);
     for (place, (key, node)) in parts.enumerate() {
         out.extend_from_slice(if place > 0 { separator.as_bytes() } else { b"" });
         out.extend_from_slice(key.as_bytes());

@@ -90,7 +90,8 @@ impl Planner {
         if let Some(choices) = &limits.choices {
             return choice(choices, model, limits, rules);
         }
-        let preferred = [implied_kind(limits, rules), model.kind(), Some(JsonKind::String).filter(|_| model.json().is_none())];
+        let preferred =
+            [implied_kind(limits, rules), model.kind(), Some(JsonKind::String).filter(|_| model.json().is_none())];
         let kind = preferred.into_iter().flatten().chain(KINDS).find(|kind| !rules.not_kinds.contains(kind))?;
         let model = if model.kind() == Some(kind) { model } else { Model::None };
         match kind {
@@ -106,7 +107,8 @@ impl Planner {
     fn object(&self, model: Model<'_>, style: &Style, rules: &JsonLimits) -> Option<Node> {
         let none = Map::new();
         let given = model.json().and_then(Json::as_object).unwrap_or(&none);
-        let limits_of = |key: &str| rules.required.iter().find(|required| required.0 == key).map(|required| &required.1);
+        let limits_of =
+            |key: &str| rules.required.iter().find(|required| required.0 == key).map(|required| &required.1);
         let is_free = |key: &str| !rules.closed && !rules.forbidden.iter().any(|forbidden| forbidden == key);
         let kept = given.keys().filter(|key| is_free(key) && limits_of(key).is_none());
         let mut keys: Vec<&String> = rules.required.iter().map(|required| &required.0).chain(kept).collect();
@@ -114,7 +116,11 @@ impl Planner {
         keys.dedup();
         let field = |key: &&String| {
             let model = given.get(*key).map_or(Model::None, |part| model.part(part));
-            let node = self.value(model, &style.guess_part(Some(key), &Type::TEXT), limits_of(key).unwrap_or(&Limits::default()))?;
+            let node = self.value(
+                model,
+                &style.guess_part(Some(key), &Type::TEXT),
+                limits_of(key).unwrap_or(&Limits::default()),
+            )?;
             Some((format!("{}:", Json::from(key.as_str())), node))
         };
         let open = is_free(SERIAL_KEY) && keys.iter().all(|key| *key != SERIAL_KEY);
@@ -134,8 +140,11 @@ impl Planner {
         let element = self.value(element_model, &words, limits.element.as_deref().unwrap_or(&Limits::default()));
         // An app may count on what a list holds, so one of unknown things stays empty.
         let usual = if words.generator().is_some() || model.json().is_none() { (1, 3) } else { (0, 0) };
-        let member = |text: &String| serde_json::from_str(text).unwrap_or_else(|_| Json::from(text.as_str())).to_string().into_bytes();
-        Elements::new(limits.members.iter().map(member).collect(), element.map(Maker::of), usual, limits).map(Node::Array)
+        let member = |text: &String| {
+            serde_json::from_str(text).unwrap_or_else(|_| Json::from(text.as_str())).to_string().into_bytes()
+        };
+        Elements::new(limits.members.iter().map(member).collect(), element.map(Maker::of), usual, limits)
+            .map(Node::Array)
     }
 
     fn string(&self, model: Model<'_>, style: &Style, limits: &Limits) -> Option<Node> {
@@ -144,7 +153,9 @@ impl Planner {
             (_, Some(generator)) => vec![text(&styled(generator, style), limits)?],
             (Model::Shape(Json::String(shape)), _) if limits.json.is_none() => {
                 let pieces = placeholders(shape).flat_map(|(before, name)| {
-                    let made = name.and_then(Generator::find).and_then(|generator| text(&styled(generator, style), &Limits::default()));
+                    let made = name
+                        .and_then(Generator::find)
+                        .and_then(|generator| text(&styled(generator, style), &Limits::default()));
                     [Some(Node::Literal(before.into())), made]
                 });
                 pieces.flatten().collect()
@@ -160,7 +171,9 @@ impl Planner {
     fn number(&self, model: Model<'_>, style: &Style, limits: &Limits) -> Option<Node> {
         let is_free = implied_kind(limits, &JsonLimits::default()).is_none() && limits.excluded.is_empty();
         let (ty, style) = match (model.generator(), model.json()) {
-            (Some(generator), _) => (if is_free { generator.natural_type() } else { Type::BIGINT }, styled(generator, style)),
+            (Some(generator), _) => {
+                (if is_free { generator.natural_type() } else { Type::BIGINT }, styled(generator, style))
+            }
             (_, Some(number)) if is_free => return Some(Node::Literal(number.to_string())),
             _ => (Type::BIGINT, style.guess_part(None, &Type::BIGINT)),
         };
@@ -171,7 +184,9 @@ impl Planner {
         let style = match (model, model.generator()) {
             (_, Some(generator)) => Style::of(generator),
             (Model::Shape(flag), _) if limits.excluded.is_empty() => return Some(Node::Literal(flag.to_string())),
-            (Model::Example(flag), _) => Style::of(Generator::known(if *flag == true { "mostly_true" } else { "sometimes_true" })),
+            (Model::Example(flag), _) => {
+                Style::of(Generator::known(if *flag == true { "mostly_true" } else { "sometimes_true" }))
+            }
             _ => style.guess_part(None, &Type::Bool),
         };
         let values = ["false", "true"].map(String::from).into_iter().filter(|value| !limits.excluded.contains(value));
@@ -192,7 +207,9 @@ fn is_blank(json: &Json) -> bool {
 
 /// The shape of a style's generator, or an ordinary one.
 fn shape_for(style: &Style) -> Json {
-    let shape = |generator: &Generator| if let Kind::Json(shape) = generator.kind { serde_json::from_str(shape).ok() } else { None };
+    let shape = |generator: &Generator| {
+        if let Kind::Json(shape) = generator.kind { serde_json::from_str(shape).ok() } else { None }
+    };
     style.generator().and_then(shape).or_else(|| shape(Generator::known("json_metadata"))).unwrap_or_default()
 }
 

@@ -19,8 +19,19 @@ const ENOUGH: usize = 7;
 const ATTEMPTS: u64 = 24;
 /// Generators that patterns often describe, whatever the column is called.
 const COMMON_FORMATS: [&str; 13] = [
-    "email", "url", "phone_digits", "phone_e164", "color", "uuid", "sha256", "sha1", "md5", "company_domain", "version",
-    "ipv4", "url_path",
+    "email",
+    "url",
+    "phone_digits",
+    "phone_e164",
+    "color",
+    "uuid",
+    "sha256",
+    "sha1",
+    "md5",
+    "company_domain",
+    "version",
+    "ipv4",
+    "url_path",
 ];
 
 #[derive(Debug)]
@@ -52,7 +63,8 @@ impl Text {
         let (joint, lists) = Default::default();
         let mut text = Self { source: Source::List, limits, folded, usual, is_tested: true, joint, lists };
         let own = Wording::best(style, &text.limits, world);
-        let has_affixes = !text.limits.prefix.is_empty() || !text.limits.suffix.is_empty() || !text.limits.infixes.is_empty();
+        let has_affixes =
+            !text.limits.prefix.is_empty() || !text.limits.suffix.is_empty() || !text.limits.infixes.is_empty();
         if own.is_sure(&text.limits) && !has_affixes && text.limits.patterns.is_empty() {
             let is_tested = !text.limits.excluded.is_empty();
             let source = Source::Wording(own.clone());
@@ -77,18 +89,26 @@ impl Text {
         let relatives = style.generator().into_iter().flat_map(Generator::and_alternatives).skip(1).map(of);
         let naturals: Vec<Wording> = std::iter::once(own.clone()).chain(relatives).collect();
         let changes = if limits.patterns.is_empty() { &[][..] } else { &Spelling::CHANGES };
-        let respelled = changes.iter().flat_map(|spelling| naturals.iter().map(|natural| natural.respelled(spelling.in_case(limits.case))));
+        let respelled = changes
+            .iter()
+            .flat_map(|spelling| naturals.iter().map(|natural| natural.respelled(spelling.in_case(limits.case))));
         let formats = COMMON_FORMATS.iter().take(if limits.patterns.is_empty() { 2 } else { usize::MAX });
-        let wordings = (naturals.iter().cloned())
-            .chain(respelled)
-            .chain(formats.map(|name| of(Generator::known(name))))
-            .chain([own.clone(), of(Generator::known("word"))].into_iter().filter_map(|wording| wording.with_affixes(style, limits)));
+        let wordings =
+            (naturals.iter().cloned()).chain(respelled).chain(formats.map(|name| of(Generator::known(name)))).chain(
+                [own.clone(), of(Generator::known("word"))]
+                    .into_iter()
+                    .filter_map(|wording| wording.with_affixes(style, limits)),
+            );
         let mut sources = wordings.map(Source::Wording).chain(limits.patterns.iter().cloned().map(Source::Pattern));
         sources.find(|source| self.suits(source)).or_else(|| {
             let is_listed = (0..ATTEMPTS * 4).any(|sample| self.passes(&Source::List, &Cue::of_index(sample), None, 0));
             // Look-around that the list cannot follow leaves only luck.
-            let is_lucky = |source: &Source| (0..ATTEMPTS * 8).any(|sample| self.passes(source, &Cue::of_index(sample), None, sample));
-            is_listed.then_some(Source::List).or_else(|| limits.patterns.iter().cloned().map(Source::Pattern).find(is_lucky))
+            let is_lucky = |source: &Source| {
+                (0..ATTEMPTS * 8).any(|sample| self.passes(source, &Cue::of_index(sample), None, sample))
+            };
+            is_listed
+                .then_some(Source::List)
+                .or_else(|| limits.patterns.iter().cloned().map(Source::Pattern).find(is_lucky))
         })
     }
 
@@ -113,7 +133,11 @@ impl Text {
             Source::Wording(wording) => wording.write(cue, joint, attempt > 0, out),
             Source::Pattern(pattern) => {
                 let (start, longest) = (out.len(), self.limits.max_length.unwrap_or(u32::MAX));
-                Walk { draw: cue.draw, varied: attempt > 3, out }.write(pattern.root(), self.limits.min_length.max(1), longest);
+                Walk { draw: cue.draw, varied: attempt > 3, out }.write(
+                    pattern.root(),
+                    self.limits.min_length.max(1),
+                    longest,
+                );
                 Spelling::Natural.in_case(self.limits.case).apply(out, start);
             }
             Source::List => self.lists().iter().take(1).for_each(|list| list.write_any(&mut cue.draw.fork(0), out)),
@@ -151,10 +175,15 @@ impl Text {
     fn lists(&self) -> &[Listing] {
         self.lists.get_or_init(|| {
             let limits = &self.limits;
-            let mut conditions: Vec<Condition> = limits.patterns.iter().flat_map(|pattern| pattern.conditions()).collect();
+            let mut conditions: Vec<Condition> =
+                limits.patterns.iter().flat_map(|pattern| pattern.conditions()).collect();
             conditions.extend(limits.excluded.iter().map(|text| Condition::Avoids(Node::literal(text))));
-            let parts = [vec![Node::literal(&limits.prefix), Node::anything()], vec![Node::anything(), Node::literal(&limits.suffix)]];
-            let infixes = limits.infixes.iter().map(|infix| vec![Node::anything(), Node::literal(infix), Node::anything()]);
+            let parts = [
+                vec![Node::literal(&limits.prefix), Node::anything()],
+                vec![Node::anything(), Node::literal(&limits.suffix)],
+            ];
+            let infixes =
+                limits.infixes.iter().map(|infix| vec![Node::anything(), Node::literal(infix), Node::anything()]);
             let affixes = parts.into_iter().chain(infixes).map(Node::sequence).filter(|node| node.shortest > 0);
             conditions.extend(affixes.map(Condition::Matches));
             let longest = limits.max_length.unwrap_or(u32::MAX);
@@ -164,7 +193,8 @@ impl Text {
             };
             let only = |ranges: &[(char, char)]| Node::one(Class::new(ranges.into())).any_length();
             let capitals = only(&[('0', '9'), ('A', 'Z')]);
-            match (conditions.iter().any(|condition| matches!(condition, Condition::Matches(_))), longest, limits.case) {
+            match (conditions.iter().any(|condition| matches!(condition, Condition::Matches(_))), longest, limits.case)
+            {
                 (true, ..) => vec![list(&[])],
                 // Short codes are capitals. They are so few that lower case is needed too, once those run out.
                 (_, ..=3, None) if !self.folded => {

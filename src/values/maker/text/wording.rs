@@ -59,7 +59,13 @@ impl Wording {
     pub fn new(generator: &'static Generator, style: &Style, limits: &Limits, world: World) -> Self {
         let is_own = style.generator().is_some_and(|own| own.name == generator.name);
         // A pattern's lengths are worth meeting, unless they are so short that only stumps of words would be left.
-        let roots = || limits.patterns.iter().map(|pattern| pattern.root()).filter(|root| root.longest >= 12 && root.shortest < root.longest);
+        let roots = || {
+            limits
+                .patterns
+                .iter()
+                .map(|pattern| pattern.root())
+                .filter(|root| root.longest >= 12 && root.shortest < root.longest)
+        };
         let max = roots().map(|root| root.longest).chain(limits.max_length).min().unwrap_or(u32::MAX);
         let wording = Self {
             body: generator.template().map_or_else(|| typed(generator, style, world), Body::Template),
@@ -85,11 +91,14 @@ impl Wording {
     pub fn with_affixes(self, style: &Style, limits: &Limits) -> Option<Self> {
         let is_email = self.tagging == Tagging::Mailbox || limits.suffix.contains('@');
         let stand_in = if is_email { Some("username") } else { limits.prefix.contains("://").then_some("slug") };
-        let mut wording = stand_in.map_or(self.clone(), |name| Self::new(Generator::known(name), style, limits, self.world));
+        let mut wording =
+            stand_in.map_or(self.clone(), |name| Self::new(Generator::known(name), style, limits, self.world));
         // `sk_` and `.pdf` belong to names without spaces.
-        let is_joined = limits.prefix.ends_with(['_', '-', '/', '.', ':']) || limits.suffix.starts_with(['_', '-', '/', '.']);
+        let is_joined =
+            limits.prefix.ends_with(['_', '-', '/', '.', ':']) || limits.suffix.starts_with(['_', '-', '/', '.']);
         if is_joined && wording.tagging == Tagging::After(" ") && wording.spelling.separator().is_none() {
-            wording.spelling = if limits.prefix.ends_with('_') { Spelling::Snake } else { Spelling::Slug }.in_case(limits.case);
+            wording.spelling =
+                if limits.prefix.ends_with('_') { Spelling::Snake } else { Spelling::Slug }.in_case(limits.case);
         }
         let is_missing = |infix: &&String| !limits.prefix.contains(*infix) && !limits.suffix.contains(*infix);
         let infixes: String = limits.infixes.iter().filter(is_missing).map(|infix| format!("{infix}x")).collect();
@@ -140,7 +149,9 @@ impl Wording {
     }
 
     pub fn takes_tags(&self, largest: u64, joint: Option<&str>, is_tested: bool) -> bool {
-        let room_for = |length: u32, number| joint.is_some_and(|joint| length + joint.len() as u32 + digit_count(number) <= self.max);
+        let room_for = |length: u32, number| {
+            joint.is_some_and(|joint| length + joint.len() as u32 + digit_count(number) <= self.max)
+        };
         match self.tagging {
             Tagging::After(_) => (largest < self.names && !is_tested) || room_for(3, largest),
             Tagging::Mailbox => room_for(SHORTEST_EMAIL, largest),
@@ -193,7 +204,11 @@ impl Wording {
         if let Some((joint, number)) = number {
             // Digits before the tag would run into it, and `a1` with 23 would equal `a12` with 3.
             if let Some(last) = pen.out[start..].last_mut().filter(|last| joint.is_empty() && last.is_ascii_digit()) {
-                *last += if self.spelling.in_case(Some(crate::values::Case::Upper)) == self.spelling { b'A' - b'0' } else { b'a' - b'0' };
+                *last += if self.spelling.in_case(Some(crate::values::Case::Upper)) == self.spelling {
+                    b'A' - b'0'
+                } else {
+                    b'a' - b'0'
+                };
             }
             pen.text(joint);
             push_number(pen.out, number);
