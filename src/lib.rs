@@ -19,6 +19,7 @@ mod plan;
 mod project;
 mod recipe;
 mod rows;
+mod rules;
 mod schema;
 mod solve;
 mod source;
