@@ -1,24 +1,53 @@
 //! Runs a blueprint: any row of any table, on any thread.
 
 pub mod chunks;
+mod fill;
+mod index;
+mod plan;
+mod refer;
 mod row;
+mod search;
+mod source;
+mod spread;
+mod table;
+mod tie;
 
 use std::sync::Arc;
 
 pub use row::Row;
+pub use table::{Cursor, TableRows};
 
-use crate::Result;
-use crate::schema::{Schema, Table};
+use crate::schema::Schema;
+use crate::values::World;
+
+/// What a blueprint is built from. Only the solver needs these.
+pub mod parts {
+    pub use super::fill::{Fill, Styled};
+    pub use super::index::{IndexBy, key_of};
+    pub use super::plan::{Action, Basis, Duty, Guards, Program, Record, Reference, Step, TablePlan, Tail, TailStep};
+    pub use super::refer::{Borrowed, Manner, Refer};
+    pub use super::search::{Bench, Job, Obstacle, Search};
+    pub use super::source::{After, Counter, Fact, Label, Source};
+    pub use super::spread::{Allotment, Grid, Slots};
+    pub use super::tie::{Bond, Tie};
+}
 
 /// Everything needed to compute any row. It is immutable, so threads share it.
 pub struct Blueprint {
     pub schema: Arc<Schema>,
+    pub world: World,
     /// The first hundred generated users, for sign-in.
     pub users: Vec<User>,
     /// What falls short, such as a table that could not be filled. `--strict` fails on these.
     pub warnings: Vec<String>,
     /// What is worth knowing, such as a count that shrank to fit.
     pub notes: Vec<String>,
+    /// One for each table of the schema.
+    pub plans: Vec<plan::TablePlan>,
+    /// Places in the schema, parents first.
+    pub order: Vec<usize>,
+    pub resolves_stand_ins: bool,
+    pub indexes: index::Indexes,
 }
 
 #[derive(Clone, Debug)]
@@ -30,92 +59,41 @@ pub struct User {
     pub password: String,
 }
 
-impl Blueprint {
-    /// The tables that have rows to write, parents first.
-    pub fn tables(&self) -> Vec<TableRows<'_>> {
-        todo!()
-    }
-
-    /// A table by its place in the schema, even if it has no rows to write.
-    pub fn table(&self, _index: usize) -> TableRows<'_> {
-        todo!()
-    }
-
-    /// Whether some row refers to one that is written later.
-    pub fn has_forward_references(&self) -> bool {
-        todo!()
-    }
-}
-
-/// The rows to write into one table, numbered from 0. Those that it already holds are not among them.
-#[derive(Clone, Copy)]
-pub struct TableRows<'a> {
-    blueprint: &'a Blueprint,
-    index: usize,
-}
-
-impl<'a> TableRows<'a> {
-    pub fn table(self) -> &'a Table {
-        &self.blueprint.schema.tables[self.index]
-    }
-
-    /// The table's place in the schema.
-    pub fn index(self) -> usize {
-        self.index
-    }
-
-    pub fn len(self) -> u64 {
-        todo!()
-    }
-
-    /// The columns that an insert names, as places in [`Table::columns`] and so in each [`Row`].
-    pub fn columns(self) -> &'a [usize] {
-        todo!()
-    }
-
-    pub fn cursor(self) -> Cursor<'a> {
-        todo!()
-    }
-
-    /// The number of the row that the seed file names so. Named users are named rows of `auth.users`.
-    pub fn named(self, _name: &str) -> Option<u64> {
-        todo!()
-    }
-
-    /// The furthest value written into a column that has a sequence.
-    pub fn sequence_end(self, _column: usize) -> Option<i64> {
-        todo!()
-    }
-
-    /// Whether cells of this column may be keys of [`Schema::stand_ins`].
-    pub fn may_hold_stand_ins(self, _column: usize) -> bool {
-        todo!()
-    }
-
-    /// What a column gets, and which rule or setting decided it.
-    pub fn explain(self, _column: usize) -> &'a Explanation {
-        todo!()
-    }
-
-    /// Why the table has this many rows.
-    pub fn explain_count(self) -> &'a str {
-        todo!()
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Explanation {
     pub gets: String,
     pub because: Vec<String>,
 }
 
-/// One thread's means to compute rows of one table, in any order.
-pub struct Cursor<'a> {
-    rows: TableRows<'a>,
-}
+impl Blueprint {
+    /// The tables that have rows to write, parents first.
+    pub fn tables(&self) -> Vec<TableRows<'_>> {
+        self.order.iter().map(|&index| self.table(index)).filter(|rows| rows.len() > 0).collect()
+    }
 
-impl Cursor<'_> {
-    pub fn row(&mut self, _number: u64) -> Result<&Row> {
-        todo!()
+    /// A table by its place in the schema, even if it has no rows to write.
+    pub fn table(&self, index: usize) -> TableRows<'_> {
+        TableRows::new(self, index)
+    }
+
+    /// Whether some row refers to one that is written later.
+    pub fn has_forward_references(&self) -> bool {
+        self.plans.iter().enumerate().any(|(table, plan)| {
+            let mut late = plan.references.iter().enumerate().filter(|(_, reference)| reference.late);
+            late.any(|(at, reference)| {
+                let mut parents = (0_u64..)
+                    .zip(&plan.head)
+                    .skip(plan.existing as usize)
+                    .map(|(own, record)| (own, record.parents[at]));
+                let settled =
+                    |own| if reference.parent == table { own + 1 } else { self.plans[reference.parent].existing };
+                reference.basis == plan::Basis::ForeignKey && parents.any(|(own, parent)| parent >= Some(settled(own)))
+            })
+        })
+    }
+
+    /// Whether the destination can make use of an existing row's key.
+    fn can_refer_to(&self, key: &str) -> bool {
+        self.resolves_stand_ins || !self.schema.stand_ins.contains_key(key)
     }
 }

@@ -27,6 +27,13 @@ impl Row {
         row
     }
 
+    /// Takes over the first `width` cells of another row.
+    pub fn copy_from(&mut self, other: &Self, width: usize) {
+        for column in (0..width.min(other.spans.len())).filter(|&column| other.is_set(column)) {
+            self.set(column, other.bytes(column));
+        }
+    }
+
     /// Forgets every cell.
     #[inline]
     pub fn reset(&mut self, width: usize) {

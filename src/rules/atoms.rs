@@ -22,7 +22,9 @@ impl Narrower<'_> {
             Expr::Compare(comparison, a, b) => {
                 self.compare(if want.truth { *comparison } else { negate(*comparison) }, a, b, want.or_null)
             }
-            Expr::Distinct(a, b) => self.compare(if want.truth { Comparison::Ne } else { Comparison::Eq }, a, b, want.truth),
+            Expr::Distinct(a, b) => {
+                self.compare(if want.truth { Comparison::Ne } else { Comparison::Eq }, a, b, want.truth)
+            }
             Expr::Matches(term, matcher) if want.truth => self.matching(term, matcher.source()),
             Expr::Call(callee, arguments) => match arguments.as_slice() {
                 [a, b] if self.reads(a) != self.reads(b) => self.operator(callee.name(), a, b, want),
@@ -70,17 +72,27 @@ impl Narrower<'_> {
         let ways = match (name, self.value_of(other), want.truth) {
             ("like" | "ilike", Ok(Value::Text(like)), true) => return self.matching(term, &like_to_regex(&like)),
             ("~" | "~*", Ok(Value::Text(regex)), true) => return self.matching(term, &regex),
-            ("starts_with" | "^@", Ok(Value::Text(prefix)), true) => vec![Limits { prefix: prefix.into(), ..Limits::default() }],
+            ("starts_with" | "^@", Ok(Value::Text(prefix)), true) => {
+                vec![Limits { prefix: prefix.into(), ..Limits::default() }]
+            }
             ("?" | "?&" | "?|", Ok(keys), truth) => json_keys(&texts(&keys), (name == "?|") != truth, truth),
             ("@>", Ok(Value::Json(part)), true) => vec![json_like(&part)],
-            ("@>", Ok(members @ Value::Array(_)), true) => vec![Limits { members: texts(&members), ..Limits::default() }],
-            ("<@" | "&&", Ok(allowed @ Value::Array(_)), true) => elements(Limits { choices: Some(texts(&allowed)), ..Limits::default() }),
-            ("&&", Ok(banned @ Value::Array(_)), false) => elements(Limits { excluded: texts(&banned), ..Limits::default() }),
+            ("@>", Ok(members @ Value::Array(_)), true) => {
+                vec![Limits { members: texts(&members), ..Limits::default() }]
+            }
+            ("<@" | "&&", Ok(allowed @ Value::Array(_)), true) => {
+                elements(Limits { choices: Some(texts(&allowed)), ..Limits::default() })
+            }
+            ("&&", Ok(banned @ Value::Array(_)), false) => {
+                elements(Limits { excluded: texts(&banned), ..Limits::default() })
+            }
             ("<@", Ok(Value::Range(range)), true) => {
                 let above = if range.lower_inclusive { Comparison::Ge } else { Comparison::Gt };
                 let bounds = [(above, range.lower), (Comparison::Lt, range.upper)].into_iter();
                 let finite = bounds.filter(|(_, bound)| *bound != Value::Null);
-                return finite.fold(any_value(), |ways, (side, bound)| meet_ways(ways, self.pursue(term, Demand::Compare(side, bound))));
+                return finite.fold(any_value(), |ways, (side, bound)| {
+                    meet_ways(ways, self.pursue(term, Demand::Compare(side, bound)))
+                });
             }
             _ => return any_value(),
         };
@@ -102,12 +114,14 @@ fn normal_form(expr: &Expr) -> Option<Limits> {
         ("lower", [inner]) => Some(Limits { case: Some(Case::Lower), ..normal_form(inner)? }),
         ("upper", [inner]) => Some(Limits { case: Some(Case::Upper), ..normal_form(inner)? }),
         ("btrim" | "ltrim" | "rtrim", [inner]) => normal_form(inner),
-        ("date_trunc", [Expr::Const(Value::Text(unit)), Expr::Input { ty: Type::Timestamp { .. }, .. }]) => match &**unit {
-            "minute" => every(60),
-            "hour" => every(3600),
-            "day" => every(86_400),
-            _ => None,
-        },
+        ("date_trunc", [Expr::Const(Value::Text(unit)), Expr::Input { ty: Type::Timestamp { .. }, .. }]) => {
+            match &**unit {
+                "minute" => every(60),
+                "hour" => every(3600),
+                "day" => every(86_400),
+                _ => None,
+            }
+        }
         _ => None,
     }
 }

@@ -121,7 +121,13 @@ fn add_partitions(table: &Table, partitions: &[Check], context: Context<'_>, rul
         return rules.unreadable.push(Unreadable { name, columns: Vec::new(), reason });
     }
     let columns = slots_of(&bounds);
-    rules.conditions.push(Condition { name, kind: ConditionKind::Partition, expr: Expr::Or(bounds), columns, nested: None });
+    rules.conditions.push(Condition {
+        name,
+        kind: ConditionKind::Partition,
+        expr: Expr::Or(bounds),
+        columns,
+        nested: None,
+    });
 }
 
 fn now_and_later(
@@ -171,7 +177,8 @@ fn one_of_accepted(check: &Check, columns: &[usize]) -> Expr {
     match columns {
         [slot] => holds(*slot, check.accepted.iter().flatten().collect()),
         _ => {
-            let combination = |cells: &Vec<_>| columns.iter().zip(cells).map(|(slot, cell)| holds(*slot, vec![cell])).collect();
+            let combination =
+                |cells: &Vec<_>| columns.iter().zip(cells).map(|(slot, cell)| holds(*slot, vec![cell])).collect();
             Expr::Or(check.accepted.iter().map(combination).map(Expr::And).collect())
         }
     }
@@ -194,12 +201,15 @@ impl DomainWalk<'_> {
         };
         match ty {
             Type::Array(element) => descend(Hop::Element, element),
-            Type::Composite { fields, .. } => fields.iter().enumerate().for_each(|(at, f)| descend(Hop::Field(at), &f.ty)),
+            Type::Composite { fields, .. } => {
+                fields.iter().enumerate().for_each(|(at, f)| descend(Hop::Field(at), &f.ty))
+            }
             Type::Domain(domain) => {
                 self.visit(&domain.base, hops);
                 for check in &domain.checks {
                     let scope = || DomainValue { slot: self.slot, ty: ty.base() };
-                    let compiled = now_and_later(self.context, |now| expr::compile(&check.expression, &mut scope(), now));
+                    let compiled =
+                        now_and_later(self.context, |now| expr::compile(&check.expression, &mut scope(), now));
                     let nested = (!hops.is_empty()).then(|| (self.outer.clone(), hops.clone()));
                     add(self.rules, check, compiled, ConditionKind::Domain, vec![self.slot], nested);
                 }

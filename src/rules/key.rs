@@ -51,7 +51,8 @@ impl Key {
         context: Context<'_>,
     ) -> Self {
         let compile = |source: &str| compile_over(table, source, context).ok().map(|compiled| compiled.expr);
-        let input = |name: &String| table.position(name).map(|slot| Expr::Input { slot, ty: table.columns[slot].ty.clone() });
+        let input =
+            |name: &String| table.position(name).map(|slot| Expr::Input { slot, ty: table.columns[slot].ty.clone() });
         let mut key = Self { name: name.into(), predicate: predicate.and_then(compile), ..Self::default() };
         key.columns = slots_of(&key.predicate);
         for (part, operator) in parts {
@@ -158,12 +159,14 @@ impl Part {
 }
 
 /// The column whose differences, letter case and outer blanks aside, survive the expression.
-fn preserved_column(expr: &Expr) -> Option<usize> {
+pub fn preserved_column(expr: &Expr) -> Option<usize> {
     match expr {
         Expr::Input { slot, .. } => Some(*slot),
         Expr::Cast(inner, Type::Text { max: None, .. }) => preserved_column(inner),
         Expr::Call(callee, arguments) => match (callee.name(), arguments.as_slice()) {
-            ("lower" | "upper" | "btrim" | "md5", [inner]) | ("coalesce", [inner, Expr::Const(_)]) => preserved_column(inner),
+            ("lower" | "upper" | "btrim" | "md5", [inner]) | ("coalesce", [inner, Expr::Const(_)]) => {
+                preserved_column(inner)
+            }
             _ => None,
         },
         _ => None,

@@ -48,7 +48,25 @@ fn is_only_choices(limits: &Limits) -> bool {
 }
 
 fn asks_nothing_else(limits: &Limits) -> bool {
-    let Limits { choices: _, min: None, max: None, step: None, min_length: 0, max_length: None, case: None, element: None, json: None, excluded, patterns, prefix, suffix, infixes, members, fields } = limits else {
+    let Limits {
+        choices: _,
+        min: None,
+        max: None,
+        step: None,
+        min_length: 0,
+        max_length: None,
+        case: None,
+        element: None,
+        json: None,
+        excluded,
+        patterns,
+        prefix,
+        suffix,
+        infixes,
+        members,
+        fields,
+    } = limits
+    else {
         return false;
     };
     [excluded.len(), patterns.len(), prefix.len(), suffix.len(), infixes.len(), members.len(), fields.len()] == [0; 7]
@@ -105,7 +123,10 @@ fn meet_json(a: &JsonLimits, b: &JsonLimits) -> Option<JsonLimits> {
 fn meet_steps(a: (i128, i128), b: (i128, i128)) -> Option<(i128, i128)> {
     let ((wide, first), (narrow, remainder)) = (a.max(b), a.min(b));
     let turns = (1..=narrow.min(10_000)).find(|turns| wide * turns % narrow == 0)?;
-    (0..turns).map(|turn| first + turn * wide).find(|ticks| ticks % narrow == remainder).map(|ticks| (wide * turns, ticks))
+    (0..turns)
+        .map(|turn| first + turn * wide)
+        .find(|ticks| ticks % narrow == remainder)
+        .map(|ticks| (wide * turns, ticks))
 }
 
 /// Whichever is set, or their combination. The outer `None` is a contradiction.

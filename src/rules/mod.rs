@@ -8,9 +8,10 @@ mod narrow;
 mod terms;
 
 pub use condition::{Condition, ConditionKind, text_of};
-pub use key::{Key, Taken};
+pub use key::{Key, Taken, preserved_column};
 pub use meet::{Ways, meet_ways};
 pub use narrow::Narrower;
+pub use terms::compute;
 
 use crate::expr::{self, CompileError, Compiled, Context, Expr, Scope};
 use crate::schema::{Table, Type};

@@ -65,11 +65,17 @@ impl<'a> Narrower<'a> {
         match expr {
             Expr::Not(inner) => self.satisfy(inner, want.negated()),
             Expr::And(terms) | Expr::Or(terms) if matches!(expr, Expr::And(_)) == want.truth => {
-                terms.iter().fold(any_value(), |ways, term| if ways.is_empty() { ways } else { meet_ways(ways, self.satisfy(term, want)) })
+                terms.iter().fold(any_value(), |ways, term| {
+                    if ways.is_empty() { ways } else { meet_ways(ways, self.satisfy(term, want)) }
+                })
             }
-            Expr::And(terms) | Expr::Or(terms) => terms.iter().fold(Ways::new(), |ways, term| join_ways(ways, self.satisfy(term, want))),
+            Expr::And(terms) | Expr::Or(terms) => {
+                terms.iter().fold(Ways::new(), |ways, term| join_ways(ways, self.satisfy(term, want)))
+            }
             Expr::Case(arms, otherwise) => self.by_cases(arms, otherwise, |this, result| this.satisfy(result, want)),
-            Expr::Compare(comparison @ (Comparison::Eq | Comparison::Ne), a, b) if is_condition(a) || is_condition(b) => {
+            Expr::Compare(comparison @ (Comparison::Eq | Comparison::Ne), a, b)
+                if is_condition(a) || is_condition(b) =>
+            {
                 self.agree(a, b, (*comparison == Comparison::Eq) == want.truth, want.or_null)
             }
             Expr::Distinct(a, b) => match **b {
@@ -78,7 +84,9 @@ impl<'a> Narrower<'a> {
                 _ => self.atom(expr, want),
             },
             Expr::Call(callee, arguments) if callee.name() == "coalesce" => match arguments.as_slice() {
-                [inner, Expr::Const(Value::Bool(fallback))] => self.satisfy(inner, Want { or_null: *fallback == want.truth, ..want }),
+                [inner, Expr::Const(Value::Bool(fallback))] => {
+                    self.satisfy(inner, Want { or_null: *fallback == want.truth, ..want })
+                }
                 _ => self.unknown(),
             },
             _ => self.atom(expr, want),

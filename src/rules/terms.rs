@@ -16,7 +16,10 @@ pub(super) enum Demand {
     Compare(Comparison, Value<'static>),
     OneOf(Vec<Value<'static>>),
     NoneOf(Vec<Value<'static>>),
-    Step { modulus: Value<'static>, remainder: Value<'static> },
+    Step {
+        modulus: Value<'static>,
+        remainder: Value<'static>,
+    },
     Within(Limits),
 }
 
@@ -60,7 +63,9 @@ impl Demand {
             Self::NoneOf(values) => vec![(values.iter().filter_map(count).max()? + 1, None)],
             Self::Step { .. } | Self::Within(_) => return None,
         };
-        let narrow = |(min, max): (i128, Option<i128>)| Some((u32::try_from(min.max(0)).ok()?, max.map(u32::try_from).transpose().ok()?));
+        let narrow = |(min, max): (i128, Option<i128>)| {
+            Some((u32::try_from(min.max(0)).ok()?, max.map(u32::try_from).transpose().ok()?))
+        };
         Some(ranges.into_iter().filter_map(narrow).collect())
     }
 }
@@ -80,8 +85,12 @@ impl Narrower<'_> {
             _ if !self.reads(term) => any_value(),
             Expr::Cast(inner, _) => self.pursue(inner, demand),
             Expr::Arithmetic(operator, a, b) => self.undo(*operator, a, b, demand).unwrap_or_else(any_value),
-            Expr::Case(arms, otherwise) => self.by_cases(arms, otherwise, |this, result| this.pursue(result, demand.clone())),
-            Expr::Call(callee, arguments) => self.through(callee.name(), arguments, demand).unwrap_or_else(|| self.unknown()),
+            Expr::Case(arms, otherwise) => {
+                self.by_cases(arms, otherwise, |this, result| this.pursue(result, demand.clone()))
+            }
+            Expr::Call(callee, arguments) => {
+                self.through(callee.name(), arguments, demand).unwrap_or_else(|| self.unknown())
+            }
             _ => any_value(),
         }
     }
@@ -91,16 +100,25 @@ impl Narrower<'_> {
         let constant = others.first().and_then(|other| self.value_of(other).ok());
         let within = |limits: Limits| vec![limits];
         let ways = match (function, constant, &demand) {
-            ("coalesce", ..) => return Some(self.pursue(arguments.iter().find(|argument| self.reads(argument))?, demand)),
-            ("lower" | "upper" | "btrim" | "ltrim" | "rtrim" | "nullif" | "abs" | "round" | "trunc" | "timezone", ..) => {
+            ("coalesce", ..) => {
+                return Some(self.pursue(arguments.iter().find(|argument| self.reads(argument))?, demand));
+            }
+            (
+                "lower" | "upper" | "btrim" | "ltrim" | "rtrim" | "nullif" | "abs" | "round" | "trunc" | "timezone",
+                ..,
+            ) => {
                 return Some(self.pursue(arguments.iter().find(|argument| self.reads(argument))?, demand));
             }
             ("length" | "octet_length" | "cardinality" | "array_length" | "nlevel", ..) => lengths(&demand, None)?,
             ("jsonb_array_length" | "json_array_length", ..) => lengths(&demand, Some(JsonKind::Array))?,
             ("jsonb_typeof" | "json_typeof", _, Demand::OneOf(names) | Demand::NoneOf(names)) => {
                 let is_named = |name: &str| names.contains(&Value::Text(name.into()));
-                let ruled_out = JSON_KINDS.iter().filter(|(name, _)| is_named(name) == matches!(demand, Demand::NoneOf(_)));
-                within(json(JsonLimits { not_kinds: ruled_out.map(|(_, kind)| *kind).collect(), ..JsonLimits::default() }))
+                let ruled_out =
+                    JSON_KINDS.iter().filter(|(name, _)| is_named(name) == matches!(demand, Demand::NoneOf(_)));
+                within(json(JsonLimits {
+                    not_kinds: ruled_out.map(|(_, kind)| *kind).collect(),
+                    ..JsonLimits::default()
+                }))
             }
             ("->" | "->>", Some(Value::Text(key)), _) => {
                 self.json_values(demand).into_iter().map(|value| json_object(vec![(key.to_string(), value)])).collect()
@@ -122,7 +140,10 @@ impl Narrower<'_> {
             }
             _ => return None,
         };
-        Some(ways.into_iter().fold(Ways::new(), |ways, limits| join_ways(ways, self.pursue(inner, Demand::Within(limits)))))
+        Some(
+            ways.into_iter()
+                .fold(Ways::new(), |ways, limits| join_ways(ways, self.pursue(inner, Demand::Within(limits)))),
+        )
     }
 
     /// Solves `a operator b` for the side that holds the column.
@@ -137,7 +158,9 @@ impl Narrower<'_> {
             move |value| compute(operator, value, known.clone())
         };
         let inner = match (operator, on_left, demand) {
-            (Remainder, true, Demand::OneOf(values)) => Demand::Step { modulus: known, remainder: values.into_iter().next()? },
+            (Remainder, true, Demand::OneOf(values)) => {
+                Demand::Step { modulus: known, remainder: values.into_iter().next()? }
+            }
             (Add, _, demand) => demand.undone(false, with_known(Subtract))?,
             (Subtract, true, demand) => demand.undone(false, with_known(Add))?,
             (Subtract, false, demand) => demand.undone(true, |value| compute(Subtract, known.clone(), value))?,
@@ -178,13 +201,18 @@ impl Narrower<'_> {
                 choices if choices.is_empty() => return Ways::new(),
                 choices => Limits { choices: Some(choices), ..Limits::default() },
             },
-            Demand::NoneOf(values) if is_text && values == [Value::Text("".into())] => Limits { min_length: 1, ..Limits::default() },
+            Demand::NoneOf(values) if is_text && values == [Value::Text("".into())] => {
+                Limits { min_length: 1, ..Limits::default() }
+            }
             Demand::NoneOf(values) => Limits { excluded: texts(&values), ..Limits::default() },
             Demand::Compare(side, bound) => return self.bounded(ty, side, &bound).unwrap_or_else(|| self.unknown()),
             Demand::Step { modulus, remainder } => {
                 let ticks = |value| Some(Axis::of(ty)?.around(value)?.0);
                 let step = ticks(&modulus).filter(|modulus| *modulus > 0).zip(ticks(&remainder));
-                Limits { step: step.map(|(modulus, remainder)| (modulus, remainder.rem_euclid(modulus))), ..Limits::default() }
+                Limits {
+                    step: step.map(|(modulus, remainder)| (modulus, remainder.rem_euclid(modulus))),
+                    ..Limits::default()
+                }
             }
         };
         vec![limits]
@@ -223,10 +251,11 @@ impl Narrower<'_> {
 /// The text that a column of this type holds for a value, unless it would have to round it.
 fn held_as(value: &Value<'_>, ty: &Type) -> Option<String> {
     let is_on_a_tick = Axis::of(ty).and_then(|axis| axis.around(value)).is_none_or(|(below, above)| below == above);
-    text_of(value, ty.base()).filter(|_| is_on_a_tick || matches!(ty.base(), Type::Numeric(None) | Type::Real | Type::Double))
+    text_of(value, ty.base())
+        .filter(|_| is_on_a_tick || matches!(ty.base(), Type::Numeric(None) | Type::Real | Type::Double))
 }
 
-fn compute(operator: Arithmetic, a: Value<'static>, b: Value<'static>) -> Option<Value<'static>> {
+pub fn compute(operator: Arithmetic, a: Value<'static>, b: Value<'static>) -> Option<Value<'static>> {
     let expr = Expr::Arithmetic(operator, Box::new(Expr::Const(a)), Box::new(Expr::Const(b)));
     expr.eval(&NO_CELLS).ok().map(Value::into_owned)
 }
@@ -263,7 +292,9 @@ pub(super) fn json_like(value: &serde_json::Value) -> Limits {
     use serde_json::Value as Json;
     let scalar = |kind, text: String| Limits { choices: Some(vec![text]), ..json(json_of_kind(kind)) };
     match value {
-        Json::Object(fields) => json_object(fields.iter().map(|(key, value)| (key.clone(), json_like(value))).collect()),
+        Json::Object(fields) => {
+            json_object(fields.iter().map(|(key, value)| (key.clone(), json_like(value))).collect())
+        }
         Json::Array(_) => scalar(JsonKind::Array, value.to_string()),
         Json::String(text) => scalar(JsonKind::String, text.clone()),
         Json::Number(_) => scalar(JsonKind::Number, value.to_string()),

@@ -1,0 +1,148 @@
+//! One table of a blueprint, as writers and loaders see it.
+
+use super::plan::{Record, TablePlan};
+use super::search::{Bench, Obstacle, Search};
+use super::source::Source;
+use super::{Blueprint, Explanation, Row};
+use crate::schema::Table;
+use crate::{Error, Result};
+
+/// The rows to write into one table, numbered from 0. Those that it already holds are not among them.
+#[derive(Clone, Copy)]
+pub struct TableRows<'a> {
+    blueprint: &'a Blueprint,
+    index: usize,
+}
+
+impl<'a> TableRows<'a> {
+    pub(super) fn new(blueprint: &'a Blueprint, index: usize) -> Self {
+        Self { blueprint, index }
+    }
+
+    pub fn blueprint(self) -> &'a Blueprint {
+        self.blueprint
+    }
+
+    pub fn plan(self) -> &'a TablePlan {
+        &self.blueprint.plans[self.index]
+    }
+
+    pub fn table(self) -> &'a Table {
+        &self.blueprint.schema.tables[self.index]
+    }
+
+    /// The table's place in the schema.
+    pub fn index(self) -> usize {
+        self.index
+    }
+
+    pub fn len(self) -> u64 {
+        self.plan().len - self.plan().existing
+    }
+
+    /// The columns that an insert names, as places in [`Table::columns`] and so in each [`Row`].
+    pub fn columns(self) -> &'a [usize] {
+        &self.plan().written
+    }
+
+    pub fn cursor(self) -> Cursor<'a> {
+        let program = &self.plan().program;
+        let steps = (0..program.steps.len()).collect();
+        Cursor { rows: self, steps, bench: Bench::new(self.index, program), spare: Vec::new() }
+    }
+
+    /// The number of the row that the seed file names so. Named users are named rows of `auth.users`.
+    pub fn named(self, name: &str) -> Option<u64> {
+        self.plan().names.get(name)?.checked_sub(self.plan().existing)
+    }
+
+    /// The furthest value written into a column that has a sequence.
+    pub fn sequence_end(self, column: usize) -> Option<i64> {
+        let (plan, ascends) = (self.plan(), self.table().columns[column].sequence.as_ref()?.increment > 0);
+        let fill = plan.program.setter(column).and_then(|step| plan.program.steps[step].fill());
+        let counts = fill.is_some_and(|fill| matches!(fill.source, Some(Source::Counter(_))));
+        let head = plan.head.len() as u64 - plan.existing;
+        let tail = if counts { head.max(self.len().saturating_sub(1)) } else { head }..self.len();
+        let mut cursor = self.cursor();
+        let values =
+            (0..head).chain(tail).filter_map(|number| cursor.row(number).ok()?.text(column)?.parse::<i64>().ok());
+        if ascends { values.max() } else { values.min() }
+    }
+
+    /// Whether cells of this column may be keys of [`Schema::stand_ins`](crate::schema::Schema::stand_ins).
+    pub fn may_hold_stand_ins(self, column: usize) -> bool {
+        let (plan, stand_ins) = (self.plan(), &self.blueprint.schema.stand_ins);
+        let holds_one = |record: &Record| record.row.text(column).is_some_and(|cell| stand_ins.contains_key(cell));
+        let may_copy_one = || plan.references.iter().any(|reference| reference.columns.contains(&column));
+        !stand_ins.is_empty() && (may_copy_one() || plan.head.iter().any(holds_one))
+    }
+
+    /// What a column gets, and which rule or setting decided it.
+    pub fn explain(self, column: usize) -> &'a Explanation {
+        &self.plan().explanations[column]
+    }
+
+    /// Why the table has this many rows.
+    pub fn explain_count(self) -> &'a str {
+        &self.plan().count_reason
+    }
+
+    /// Says in words what kept a row from being made.
+    pub fn describe(self, obstacle: Obstacle) -> String {
+        let (plan, table) = (self.plan(), self.table());
+        match obstacle {
+            Obstacle::Condition(at) => format!("no values were found that satisfy {}", plan.rules.conditions[at].name),
+            Obstacle::Key { key, .. } => format!("{} has no unused values left", plan.rules.keys[key].name),
+            Obstacle::Value { column } => {
+                let column = &table.columns[column];
+                format!("no value was found for {} ({})", column.name, column.sql_type)
+            }
+            Obstacle::Parent { reference } => {
+                let reference = &plan.references[reference];
+                let parent = self.blueprint.schema.tables[reference.parent].id();
+                match self.blueprint.plans[reference.parent].len {
+                    0 => format!("{} needs a row of {parent}, which has none", reference.name),
+                    _ => format!("no row of {parent} suits {}", reference.name),
+                }
+            }
+        }
+    }
+}
+
+/// One thread's means to compute rows of one table, in any order.
+pub struct Cursor<'a> {
+    rows: TableRows<'a>,
+    steps: Vec<usize>,
+    bench: Bench,
+    spare: Vec<Box<Bench>>,
+}
+
+impl Cursor<'_> {
+    #[inline]
+    pub fn row(&mut self, number: u64) -> Result<&Row> {
+        self.record(number).map(|record| &record.row)
+    }
+
+    /// The row, with the positions of its parents.
+    #[inline]
+    pub fn record(&mut self, number: u64) -> Result<&Record> {
+        let (rows, plan) = (self.rows, self.rows.plan());
+        if number >= rows.len() {
+            return Err(Error::input(format!("{} has {} rows, so no row {number}", rows.table().id(), rows.len())));
+        }
+        let position = plan.existing + number;
+        if position < plan.head.len() as u64 {
+            return Ok(&plan.head[position as usize]);
+        }
+        match Search::new(rows.blueprint, &mut self.spare).run_tail(rows.index, position, &self.steps, &mut self.bench)
+        {
+            Ok(()) => Ok(&self.bench.record),
+            Err(obstacle) => {
+                let table = rows.table().id();
+                Err(Error::input(format!("cannot make row {number} of {table}: {}", rows.describe(obstacle))).help(
+                    format!("ask for fewer rows with --count {table}={number}, or set those columns in a seed file"),
+                ))
+            }
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! What the names of tables and columns suggest about relations and times.
+
+use crate::schema::{Column, Table, Type};
+
+/// The lower-case words of a name in snake, camel or any other case.
+pub fn words(name: &str) -> Vec<String> {
+    let mut words = vec![String::new()];
+    let mut after_lower = false;
+    for letter in name.chars() {
+        if !letter.is_alphanumeric() || (letter.is_uppercase() && after_lower) {
+            words.push(String::new());
+        }
+        if let Some(word) = words.last_mut().filter(|_| letter.is_alphanumeric()) {
+            word.extend(letter.to_lowercase());
+        }
+        after_lower = letter.is_lowercase();
+    }
+    words.retain(|word| !word.is_empty());
+    words
+}
+
+/// A name without its case and separators.
+pub fn squashed(name: &str) -> String {
+    words(name).concat()
+}
+
+/// A table's name as one squashed word in the singular.
+pub fn singular(name: &str) -> String {
+    let name = squashed(name);
+    let endings = [
+        ("people", "person"),
+        ("children", "child"),
+        ("ies", "y"),
+        ("sses", "ss"),
+        ("uses", "us"),
+        ("xes", "x"),
+        ("ches", "ch"),
+        ("ss", "ss"),
+        ("us", "us"),
+        ("s", ""),
+    ];
+    let shortened = endings.iter().find_map(|(plural, single)| Some(format!("{}{single}", name.strip_suffix(plural)?)));
+    shortened.unwrap_or(name)
+}
+
+fn has_word(name: &str, wanted: &[&str]) -> bool {
+    words(name).iter().any(|word| wanted.contains(&singular(word).as_str()))
+}
+
+/// What a column such as `customer_id` or `customerId` would point at: its words before the `id`.
+pub fn referent(column: &str) -> Option<Vec<String>> {
+    let mut words = words(column);
+    words.pop().filter(|last| (last == "id" || last == "uuid") && !words.is_empty()).map(|_| words)
+}
+
+/// Whether a column holds a user's id although its name does not say `user`.
+pub fn names_an_actor(column: &str) -> bool {
+    let words = words(column);
+    let words = if words.last().is_some_and(|last| last == "id") { &words[..words.len() - 1] } else { &words[..] };
+    matches!(words.last().map(String::as_str), Some("by" | "owner" | "author" | "creator" | "actor" | "user"))
+}
+
+/// Whether a reference to a person says whose the row is, rather than who did something to it.
+pub fn names_an_owner(column: &str) -> bool {
+    ["userid", "ownerid", "profileid", "owner", "user", "uid"].contains(&squashed(column).as_str())
+}
+
+pub fn holds_people(table: &str) -> bool {
+    ["user", "profile", "person", "appuser"].contains(&singular(table).as_str())
+}
+
+/// Rows that people attach to what others own.
+pub fn holds_reactions(table: &str) -> bool {
+    let reactions = [
+        "comment",
+        "like",
+        "vote",
+        "review",
+        "reaction",
+        "rating",
+        "bookmark",
+        "favorite",
+        "favourite",
+        "follow",
+        "follower",
+        "reply",
+        "view",
+        "report",
+        "bid",
+    ];
+    has_word(table, &reactions)
+}
+
+/// Whether a table that joins people to something says that they belong to it.
+pub fn holds_members(table: &Table) -> bool {
+    let is_named_so =
+        has_word(&table.name, &["member", "membership", "participant", "collaborator", "enrollment", "staff"]);
+    let has_role = || table.columns.iter().any(|column| has_word(&column.name, &["role"]));
+    let ends_in_users = || words(&table.name).last().is_some_and(|last| singular(last) == "user");
+    (is_named_so || has_role() || ends_in_users())
+        && !holds_reactions(&table.name)
+        && !has_word(&table.name, &["invitation", "invite", "request"])
+}
+
+pub fn is_time(column: &Column) -> bool {
+    matches!(column.ty.base(), Type::Timestamp { .. } | Type::Date)
+}
+
+/// The column that says when a row was made.
+pub fn creation_time(table: &Table) -> Option<usize> {
+    let says_created = |column: &Column| {
+        let mut words = words(&column.name);
+        words.retain(|word| !["at", "on", "date", "time", "timestamp", "ts"].contains(&word.as_str()));
+        matches!(words.as_slice(), [word] if ["created", "inserted", "creation", "create"].contains(&word.as_str()))
+    };
+    let candidates = table.columns.iter().enumerate().filter(|(_, column)| is_time(column) && says_created(column));
+    candidates.min_by_key(|(_, column)| &column.name).map(|(at, _)| at)
+}
+
+/// Whether a time records something that has happened to the row, as `updated_at` does.
+pub fn names_a_past_event(column: &str) -> bool {
+    let words = words(column);
+    let any_of = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&word.as_str()));
+    let is_planned = any_of(&[
+        "scheduled",
+        "expected",
+        "planned",
+        "estimated",
+        "required",
+        "promised",
+        "until",
+        "next",
+        "expires",
+        "due",
+        "founded",
+    ]);
+    let has_happened = words.iter().any(|word| word.len() > 4 && word.ends_with("ed"))
+        || any_of(&["last", "sent", "paid", "read", "seen", "used", "update", "edit", "left", "done"]);
+    has_happened && !is_planned
+}
+
+/// The column at which the period that ends at this one starts.
+pub fn start_of(table: &Table, end: &Column) -> Option<usize> {
+    const PAIRS: [(&[&str], &[&str]); 5] = [
+        (
+            &["end", "ends", "ended", "finish", "finished", "completed", "stop", "stopped"],
+            &["start", "starts", "started", "begin", "begins"],
+        ),
+        (&["to", "until", "till"], &["from", "since"]),
+        (&["out", "checkout"], &["in", "checkin"]),
+        (&["closed", "closes"], &["opened", "opens"]),
+        (&["arrival", "arrives", "delivered"], &["departure", "departs", "shipped"]),
+    ];
+    let ours = words(&end.name);
+    table.columns.iter().position(|column| {
+        let theirs = words(&column.name);
+        let mut differing = ours.iter().zip(&theirs).filter(|(a, b)| a != b);
+        let (Some((end, start)), None) = (differing.next(), differing.next()) else { return false };
+        let is_pair =
+            PAIRS.iter().any(|(ends, starts)| ends.contains(&end.as_str()) && starts.contains(&start.as_str()));
+        is_pair && ours.len() == theirs.len() && is_time(column)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_read_in_any_case() {
+        assert_eq!(referent("billingAddressId"), Some(vec!["billing".into(), "address".into()]));
+        assert_eq!(referent("id"), None);
+        assert_eq!(
+            ["Categories", "addresses", "order_items", "status"].map(singular),
+            ["category", "address", "orderitem", "status"]
+        );
+        assert!(names_a_past_event("lastSeenAt") && !names_a_past_event("scheduled_at"));
+    }
+}

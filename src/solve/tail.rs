@@ -1,0 +1,358 @@
+//! Shows that the rest of a table's rows can be computed from their positions alone.
+//!
+//! Every key needs something that keeps it apart in the tail without a record of what was used: a counter, a value
+//! that carries its position, a cell of a grid, or a NULL. Clashes with the head are still looked up.
+
+use std::collections::HashMap;
+
+use crate::rows::Blueprint;
+use crate::rows::parts::{
+    Action, Allotment, Duty, Fill, Grid, Manner, Obstacle, Refer, Source, Step, TablePlan, Tail, TailStep,
+};
+use crate::rules::{Key, preserved_column};
+use crate::values::Permutation;
+
+/// Rows of the tail that are tried before it is trusted.
+const TRIAL_ROWS: u64 = 256;
+
+/// Extends a table to `total` rows, or to as many as one of its keys allows, which is then the obstacle.
+/// The error names the rule that needs every row to be settled in order instead.
+pub fn open(blueprint: &mut Blueprint, at: usize, total: u64, first_turn: u64) -> Result<Option<Obstacle>, String> {
+    let plan = &blueprint.plans[at];
+    let steps =
+        plan.program.steps.iter().map(|step| TailStep { duty: Duty::None, guards: step.guards.clone() }).collect();
+    let mut planner =
+        Planner { blueprint, at, plan, total, tail: Tail { first_turn, steps, grids: Vec::new() }, full: None };
+    planner.assign_duties()?;
+    let Planner { tail, total, full, .. } = planner;
+    let plan = &mut blueprint.plans[at];
+    (plan.tail, plan.len) = (tail, total);
+    let (rows, held) = (blueprint.table(at), blueprint.plans[at].head.len() as u64);
+    let (first, mut cursor) = (held - rows.plan().existing, rows.cursor());
+    let mut trial = (first..rows.len()).take(TRIAL_ROWS as usize).chain(rows.len().checked_sub(1));
+    if trial.all(|number| cursor.row(number).is_ok()) {
+        return Ok(full);
+    }
+    let plan = &mut blueprint.plans[at];
+    (plan.tail, plan.len) = (Tail::default(), held);
+    blueprint.indexes.forget(at);
+    Err("its rules taken together".into())
+}
+
+struct Planner<'a> {
+    blueprint: &'a Blueprint,
+    at: usize,
+    plan: &'a TablePlan,
+    total: u64,
+    tail: Tail,
+    full: Option<Obstacle>,
+}
+
+impl Planner<'_> {
+    fn assign_duties(&mut self) -> Result<(), String> {
+        let program = &self.plan.program;
+        for (at, step) in program.steps.iter().enumerate() {
+            match &step.action {
+                Action::Refer(refer) if at >= program.first_late || self.looks_up_its_own_rows(refer) => {
+                    if refer.nullable.is_empty() {
+                        return Err(self.plan.references[refer.reference].name.clone());
+                    }
+                    self.tail.steps[at].duty = Duty::Null;
+                }
+                Action::Refer(_) => {}
+                Action::Fill(fill) => {
+                    let proved = fill.styled.iter().flat_map(|styled| &styled.proved);
+                    self.tail.steps[at]
+                        .guards
+                        .conditions
+                        .retain(|condition| !proved.clone().any(|proved| proved == condition));
+                    self.limit_to_counter(fill);
+                }
+            }
+        }
+        let mut keys: Vec<usize> = (0..self.plan.rules.keys.len()).collect();
+        keys.sort_by_key(|&key| self.plan.rules.keys[key].separators.len());
+        for key in keys {
+            if !self.keep_apart(key) {
+                return Err(self.plan.rules.keys[key].name.clone());
+            }
+        }
+        Ok(())
+    }
+
+    /// Finding a parent by a shared column needs an index, which cannot be built from the rows that use it.
+    fn looks_up_its_own_rows(&self, refer: &Refer) -> bool {
+        let reference = &self.plan.references[refer.reference];
+        reference.parent == self.at && reference.columns.len() > 1
+    }
+
+    fn limit_to_counter(&mut self, fill: &Fill) {
+        let Some(Source::Counter(counter)) = &fill.source else { return };
+        let room = if counter.step > 0 { counter.limits.1 - counter.start } else { counter.start - counter.limits.0 };
+        let most = room
+            .checked_div(counter.step.abs())
+            .and_then(|steps| u64::try_from(steps).ok())
+            .map(|steps| self.plan.existing.saturating_add(steps).saturating_add(1));
+        if let Some(most) = most.filter(|most| (self.held()..self.total).contains(most)) {
+            (self.total, self.full) = (most, Some(Obstacle::Value { column: fill.column }));
+        }
+    }
+
+    fn held(&self) -> u64 {
+        self.plan.head.len() as u64
+    }
+
+    fn steps(&self) -> impl Iterator<Item = (usize, &Step)> {
+        self.plan.program.steps.iter().enumerate()
+    }
+
+    /// The step that alone sets a column, unless a parent may set it first.
+    fn fill_of(&self, column: usize) -> Option<(usize, &Fill)> {
+        let at = self.plan.program.setter(column)?;
+        Some((at, self.plan.program.steps[at].fill()?))
+    }
+
+    /// The key's separators, and the columns that they are plain copies of.
+    fn separators(&self, key: &Key) -> Vec<usize> {
+        let original = |column: usize| match &self.fill_of(column)?.1.source {
+            Some(Source::Derived { expr, .. }) => preserved_column(expr),
+            _ => None,
+        };
+        key.separators.iter().flat_map(|&column| [Some(column), original(column)]).flatten().collect()
+    }
+
+    fn keep_apart(&mut self, at: usize) -> bool {
+        let key = &self.plan.rules.keys[at];
+        let columns = self.separators(key);
+        let is_nulled = |(step, of): (usize, &Step)| {
+            let nulled = of.refer().map_or(&of.sets, |refer| &refer.nullable);
+            self.tail.steps[step].duty == Duty::Null && nulled.iter().any(|&column| key.is_escaped_by_null(column))
+        };
+        let is_in_grid = |grid: &Grid| {
+            let is_whole =
+                !matches!(grid.allotment, Allotment::PerParent { .. }) || self.per_parent(&columns).is_some();
+            is_whole && grid.digits.iter().all(|(step, _)| self.is_within(*step, &columns))
+        };
+        if self.steps().any(is_nulled) || self.tail.grids.iter().any(is_in_grid) || self.per_parent(&columns) == Some(1)
+        {
+            return true;
+        }
+        self.by_one_column(at, &columns) || self.by_grid(at, &columns) || self.by_null(key)
+    }
+
+    /// Whether everything that a step chooses shows in these columns.
+    fn is_within(&self, step: usize, columns: &[usize]) -> bool {
+        let step = &self.plan.program.steps[step];
+        let own = step.refer().map_or(&step.sets, |refer| &self.plan.references[refer.reference].columns);
+        own.iter().all(|column| columns.contains(column))
+    }
+
+    /// The most rows that a parent gets, if the columns hold the parent that `per` hands out.
+    fn per_parent(&self, columns: &[usize]) -> Option<u64> {
+        let (step, _) = self
+            .steps()
+            .find(|(_, step)| step.refer().is_some_and(|refer| matches!(refer.manner, Manner::PerParent)))?;
+        self.plan.slots.as_ref().filter(|_| self.is_within(step, columns)).map(|slots| slots.max)
+    }
+
+    fn by_one_column(&mut self, key: usize, columns: &[usize]) -> bool {
+        let rule = &self.plan.rules.keys[key];
+        let offers = columns.iter().filter_map(|&column| self.fill_of(column)).filter_map(|(step, fill)| {
+            let is_tagged = fill.styled.as_ref().is_some_and(|styled| styled.always_tagged);
+            let duty = match (&fill.source, fill.only_maker()) {
+                _ if fill.nullable
+                    && !rule.is_escaped_by_null(fill.column)
+                    && !is_tagged
+                    && rule.separators.len() > 1 =>
+                {
+                    return None;
+                }
+                (Some(Source::Counter(counter)), _)
+                    if counter.step != 0 && counter.at(self.total - self.plan.existing - 1).is_some() =>
+                {
+                    Duty::Count
+                }
+                (None, Some(maker)) if maker.takes_tags(self.total) => Duty::Tag,
+                _ => return None,
+            };
+            let held = self.tail.steps[step].duty;
+            let is_invisible = duty == Duty::Count || is_tagged;
+            (held == Duty::None || held == duty).then_some((held != duty, !is_invisible, step, duty, fill))
+        });
+        let Some((_, is_visible, step, duty, fill)) = offers.min_by_key(|offer| (offer.0, offer.1, offer.2)) else {
+            return false;
+        };
+        // A head that was made by the same counter or tags cannot hold a value of the tail's.
+        let is_all_ours = self.held() == self.tail.first_turn && self.plan.existing == 0;
+        let duty_is_total = !fill.nullable || rule.is_escaped_by_null(fill.column);
+        if !is_visible && is_all_ours && duty_is_total && self.plan.program.steps[step].guards.conditions.is_empty() {
+            self.drop_guard(key);
+        }
+        self.tail.steps[step].duty = duty;
+        true
+    }
+
+    fn drop_guard(&mut self, key: usize) {
+        self.tail.steps.iter_mut().for_each(|step| step.guards.keys.retain(|other| *other != key));
+    }
+
+    fn by_null(&mut self, key: &Key) -> bool {
+        let can_be_null = |(at, step): &(usize, &Step)| {
+            let is_escape = match &step.action {
+                Action::Fill(fill) => {
+                    fill.nullable
+                        && fill.styled.is_some()
+                        && key.is_escaped_by_null(fill.column)
+                        && self.fill_of(fill.column).is_some()
+                }
+                Action::Refer(refer) => refer
+                    .nullable
+                    .iter()
+                    .any(|&column| key.is_escaped_by_null(column) && self.plan.program.setter(column) == Some(*at)),
+            };
+            is_escape && self.tail.steps[*at].duty == Duty::None
+        };
+        let Some((step, _)) = self.steps().find(can_be_null) else { return false };
+        self.tail.steps[step].duty = Duty::Null;
+        true
+    }
+
+    /// How many different values a step can be told to take, if it is free to take any of them.
+    fn radix(&self, at: usize, step: &Step) -> Option<u64> {
+        let radix = match &step.action {
+            _ if self.tail.steps[at].duty != Duty::None => return None,
+            Action::Fill(fill) if matches!(fill.source, None | Some(Source::After(_))) => {
+                self.fill_of(fill.column).and(fill.only_maker())?.size()
+            }
+            Action::Fill(_) => return None,
+            Action::Refer(refer) => {
+                let reference = &self.plan.references[refer.reference];
+                let parent = &self.blueprint.plans[reference.parent];
+                let is_its_own = reference.columns.iter().all(|&column| self.plan.program.setter(column) == Some(at));
+                let is_keyed = parent.rules.keys.iter().any(|key| {
+                    key.is_plain() && key.columns.iter().all(|column| reference.parent_columns.contains(column))
+                });
+                let is_free =
+                    refer.ties.is_empty() && reference.parent != self.at && !matches!(refer.manner, Manner::PerParent);
+                (is_its_own && is_keyed && is_free).then_some(parent.len)?
+            }
+        };
+        (radix > 0).then_some(radix)
+    }
+
+    fn by_grid(&mut self, key: usize, columns: &[usize]) -> bool {
+        let within = self.steps().filter(|(at, _)| self.is_within(*at, columns));
+        let mut offers: Vec<(usize, u64)> = within.filter_map(|(at, step)| Some((at, self.radix(at, step)?))).collect();
+        offers.sort_by_key(|&(at, radix)| (self.plan.program.steps[at].refer().is_none(), radix));
+        let Some(mut grid) = self.grid_per_parent(columns, &offers).or_else(|| self.grid(key, offers)) else {
+            return false;
+        };
+        if matches!(grid.allotment, Allotment::Dense { .. }) {
+            let used = self.used_cells(&grid);
+            let most = self.held() + Grid::size(&grid.digits).unwrap_or(u64::MAX) - used.len() as u64;
+            if most < self.total {
+                let rule = &self.plan.rules.keys[key];
+                let is_digit = |column: &usize| {
+                    grid.digits.iter().any(|(step, _)| self.plan.program.steps[*step].sets.contains(column))
+                };
+                let is_required = |column: &usize| self.blueprint.schema.tables[self.at].columns[*column].is_required();
+                if !rule.is_plain() || !rule.columns.iter().all(|column| is_digit(column) && is_required(column)) {
+                    return false;
+                }
+                (self.total, self.full) = (most, Some(Obstacle::Key { key, holder: None }));
+            }
+            grid.allotment = Allotment::Dense { first_position: self.held(), used };
+        }
+        for (digit, (step, _)) in grid.digits.iter().enumerate() {
+            self.tail.steps[*step].duty = Duty::Digit { grid: self.tail.grids.len(), digit };
+        }
+        self.tail.grids.push(grid);
+        true
+    }
+
+    fn grid_per_parent(&self, columns: &[usize], offers: &[(usize, u64)]) -> Option<Grid> {
+        const SPARE_LANES: u64 = 8;
+        let most = self.per_parent(columns)?;
+        let &(step, radix) = offers.iter().find(|(_, radix)| radix / most >= SPARE_LANES)?;
+        let step_of = &self.plan.program.steps[step];
+        let radix = if step_of.fill().is_some() { radix.min(most.saturating_mul(Grid::LANES)) } else { radix };
+        let key = step_of.stream.child("\0grid").draw();
+        Some(Grid { digits: vec![(step, radix)], shuffle: None, allotment: Allotment::PerParent { key, most } })
+    }
+
+    /// Takes parents first, then as much of the other columns as leaves each row its lanes.
+    fn grid(&self, key: usize, offers: Vec<(usize, u64)>) -> Option<Grid> {
+        let steps = &self.plan.program.steps;
+        let wanted = self.total.saturating_mul(Grid::LANES);
+        let (mut digits, mut size) = (Vec::new(), 1_u64);
+        for &(step, radix) in &offers {
+            let is_parent = steps[step].refer().is_some();
+            let room = if is_parent || offers.len() == 1 {
+                u64::MAX / size
+            } else {
+                wanted.div_ceil(size).min(u64::MAX / size)
+            };
+            if is_parent || size < wanted {
+                digits.push((step, radix.min(room)));
+                size *= radix.min(room);
+            }
+        }
+        digits.sort_unstable();
+        let draw = steps[digits.first()?.0].stream.child("\0grid").draw();
+        let (shuffle, is_one_to_one) = match (digits.len(), &steps[digits[0].0].action) {
+            (1, Action::Fill(fill)) => (fill.shuffle(size, fill.styled.as_ref()?.column_draw), false),
+            (1, Action::Refer(_)) => (None, true),
+            _ => (Some(Permutation::new(size, draw)), false),
+        };
+        // A row of a dense grid has one cell, so no rule may be able to refuse it.
+        let is_unconditional = digits.iter().all(|(step, _)| {
+            let mut conditions = self.tail.steps[*step]
+                .guards
+                .conditions
+                .iter()
+                .map(|&condition| &self.plan.rules.conditions[condition]);
+            conditions.all(|rule| rule.columns.iter().any(|column| !self.plan.rules.keys[key].columns.contains(column)))
+        });
+        let allotment = match size >= wanted {
+            true if !(is_one_to_one && is_unconditional) => Allotment::Lanes { stride: size / Grid::LANES },
+            _ if is_unconditional => Allotment::Dense { first_position: 0, used: Vec::new() },
+            _ => return None,
+        };
+        Some(Grid { digits, shuffle, allotment })
+    }
+
+    /// The ordinals of the cells that the head's rows hold, sorted.
+    fn used_cells(&self, grid: &Grid) -> Vec<u64> {
+        let digits_of = |&(step, radix): &(usize, u64)| -> Vec<Option<u64>> {
+            let fill = match &self.plan.program.steps[step].action {
+                Action::Refer(refer) => {
+                    return self
+                        .plan
+                        .head
+                        .iter()
+                        .map(|record| record.parents[refer.reference].filter(|parent| *parent < radix))
+                        .collect();
+                }
+                Action::Fill(fill) => fill,
+            };
+            let cells = || self.plan.head.iter().map(|record| record.row.bytes(fill.column));
+            let mut indexes: HashMap<&[u8], Option<u64>> = cells().flatten().map(|cell| (cell, None)).collect();
+            let mut text = Vec::new();
+            for (maker, index) in
+                fill.only_maker().into_iter().flat_map(|maker| (0..radix).map(move |index| (maker, index)))
+            {
+                text.clear();
+                maker.write_nth(index, &mut text);
+                indexes.get_mut(text.as_slice()).into_iter().for_each(|found| *found = Some(index));
+            }
+            cells().map(|cell| indexes[cell?]).collect()
+        };
+        let columns: Vec<Vec<Option<u64>>> = grid.digits.iter().map(digits_of).collect();
+        let cell = |row: usize| columns.iter().map(|digits| digits[row]).collect::<Option<Vec<u64>>>();
+        let mut used: Vec<u64> =
+            (0..self.plan.head.len()).filter_map(cell).map(|digits| grid.ordinal(&digits)).collect();
+        used.sort_unstable();
+        used.dedup();
+        used
+    }
+}
