@@ -96,7 +96,8 @@ fn typed(records: Records, declared: &Table) -> Result<(Table, Vec<Row>)> {
     let columns: Vec<Column> = records.columns.iter().map(find).collect::<Result<_>>()?;
     let spelling = Spelling::of(&records);
     let mut rows = Vec::with_capacity(records.rows.len());
-    for record in &records.rows {
+    let may_be_blank = !records.untyped || !columns.iter().any(Column::is_required);
+    for record in records.rows.iter().filter(|record| may_be_blank || !record.is_blank()) {
         let mut row = Row::default();
         row.reset(columns.len());
         for (place, (field, column)) in record.fields.iter().zip(&columns).enumerate() {

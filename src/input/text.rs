@@ -65,7 +65,7 @@ pub(super) fn decode_exactly(name: &str, bytes: Vec<u8>) -> Result<String> {
             Err(error) => decode_legacy(name, error.as_bytes(), error.utf8_error().valid_up_to())?,
         },
     };
-    if text.contains('\0') { Err(not_text(name, "it holds binary data")) } else { Ok(text) }
+    if text.contains('\0') { Err(not_text(name, BINARY)) } else { Ok(text) }
 }
 
 /// Text that is mostly ASCII has a zero in every other byte when it is saved as UTF-16.
@@ -84,14 +84,22 @@ fn decode_legacy(name: &str, bytes: &[u8], first_fault: usize) -> Result<String>
     let (wide, faults) = bytes.utf8_chunks().fold((0, 0), |(wide, faults), chunk| {
         (wide + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), faults + chunk.invalid().len())
     });
-    // Windows-1252 is rarely valid UTF-8 by chance. Reading damaged UTF-8 as it would garble every accent.
-    if wide > 0 && wide >= faults && !bytes.contains(&0) {
-        let line = bytes[..first_fault].iter().filter(|&&byte| byte == b'\n').count() as u32 + 1;
-        let place = Place { file: source(name, ""), line, column: 0 };
-        return Err(not_text(name, "it mixes UTF-8 with another encoding").at(&place));
+    let refusal = |offset: usize, cause: &str| {
+        let line = bytes[..offset].iter().filter(|&&byte| byte == b'\n').count() as u32 + 1;
+        Err(not_text(name, cause).at(&Place { file: source(name, ""), line, column: 0 }))
+    };
+    // Western words have an accent here and there. Other scripts have nothing else.
+    let other_script = bytes.windows(5).position(|run| run.iter().all(|&byte| byte >= 0x80) && run[0] != run[1]);
+    match other_script {
+        _ if bytes.contains(&0) => Err(not_text(name, BINARY)),
+        // Windows-1252 is rarely valid UTF-8 by chance. Reading damaged UTF-8 as it would garble every accent.
+        _ if wide > 0 && wide >= faults => refusal(first_fault, "it mixes UTF-8 with another encoding"),
+        Some(offset) => refusal(offset, "its encoding is not UTF-8, UTF-16 or Windows-1252"),
+        None => Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()),
     }
-    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
 }
+
+const BINARY: &str = "it holds binary data";
 
 fn not_text(name: &str, cause: &str) -> Error {
     Error::input(format!("cannot read {name} as text: {cause}")).help("save it as plain text in UTF-8")
@@ -138,6 +146,7 @@ mod tests {
     fn mixed_encodings_and_binary_data_are_refused() {
         let mixed = decoded(b"Zo\xc3\xab\nZo\xeb\n").unwrap_err().to_string();
         assert!(mixed.contains("mixes UTF-8") && mixed.contains("a.txt:2"), "{mixed}");
+        assert!(decoded(b"\xcc\xee\xf1\xea\xe2\xe0").unwrap_err().message().contains("encoding is not"));
         assert!(decoded(b"PK\x03\x04\0\0\x08\xff").unwrap_err().message().contains("binary"));
     }
 }

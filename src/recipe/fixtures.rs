@@ -17,9 +17,12 @@ pub fn read(entry: &Node, table: &str, rows: &mut Vec<GivenRow>) -> Result<()> {
         null_text: entry.setting("null_text", Node::text)?.map(str::to_owned),
     };
     let wanted = entry.setting("table", Node::text)?.unwrap_or(table);
-    let records = data::read(&layers::path_of(file)?, &options)
+    let mut records = data::read(&layers::path_of(file)?, &options)
         .and_then(|tables| data::pick(tables, wanted))
         .map_err(|error| error.at(&file.place))?;
+    for header in entry.get("ignore").map_or(&[][..], Node::one_or_many) {
+        ignore(&mut records, header.text()?).map_err(|error| error.at(&header.place))?;
+    }
     let found = Spelling::of(&records);
     let spelling = Spelling {
         dates: entry.setting("dates", date_order)?.or(found.dates),
@@ -40,6 +43,17 @@ fn file_of(entry: &Node) -> Result<&Node> {
 pub fn is_same_column(header: &str, column: &str) -> bool {
     let letters = |name: &str| name.to_lowercase().replace([' ', '_', '-', '\u{a0}'], "");
     letters(header) == letters(column)
+}
+
+fn ignore(records: &mut Records, header: &str) -> Result<()> {
+    let position = records.columns.iter().position(|column| is_same_column(&column.value, header));
+    let position =
+        position.ok_or_else(|| Error::unknown("column", header, records.columns.iter().map(|it| &it.value)))?;
+    records.columns.remove(position);
+    for record in records.rows.iter_mut().filter(|record| position < record.fields.len()) {
+        record.fields.remove(position);
+    }
+    Ok(())
 }
 
 fn date_order(node: &Node) -> Result<DateOrder> {

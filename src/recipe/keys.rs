@@ -28,7 +28,7 @@ pub const PROFILE: &[&str] = FILE.split_at(3).1;
 pub const USERS: &[&str] = &["count", "password", "named"];
 pub const USER: &[&str] = &["id", "email", "password", "app_metadata", "user_metadata"];
 pub const TABLE: &[&str] = &["count", "per", "from", "columns", "unique", "traits", "rows"];
-pub const FIXTURE: &[&str] = &["file", "table", "dates", "decimal", "delimiter", "null_text"];
+pub const FIXTURE: &[&str] = &["file", "table", "ignore", "dates", "decimal", "delimiter", "null_text"];
 pub const RULE: &[&str] = &[
     "range",
     "nulls",

@@ -2,6 +2,8 @@
 
 mod column_rule;
 mod fixtures;
+#[cfg(test)]
+mod fuzz;
 mod keys;
 mod layers;
 mod literal;

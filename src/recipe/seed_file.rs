@@ -53,7 +53,7 @@ impl SeedFile {
         }
     }
 
-    fn of(file: &Node) -> Result<Self> {
+    pub(super) fn of(file: &Node) -> Result<Self> {
         Ok(Self {
             generator: file.setting("generator", generator)?,
             schema: file.setting("schema", schema)?,

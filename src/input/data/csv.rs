@@ -32,7 +32,7 @@ pub fn parse(file: &Arc<SourceFile>, options: &Options) -> Result<Records> {
         fields
             .extend(cells.drain(..).zip(&positions).filter(|(_, named)| **named).map(|(cell, _)| cell.field(options)));
         fields.resize(records.columns.len(), Field::Null);
-        records.rows.push(Record { line, fields });
+        records.push(Record { line, fields })?;
     }
     Ok(records)
 }

@@ -93,8 +93,7 @@ fn add(rows: &mut Collector, row: &Node) -> Result<()> {
     for (guess, (key, value)) in entries.iter().enumerate() {
         values.push((rows.position(key, guess)?, field(value)));
     }
-    rows.push(row.place.line, values);
-    Ok(())
+    rows.push(row.place.line, values)
 }
 
 fn field(node: &Node) -> Field {

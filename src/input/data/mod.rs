@@ -102,6 +102,22 @@ impl Records {
     pub fn place(&self, record: &Record) -> Place {
         Place { file: self.file.clone(), line: record.line, column: 0 }
     }
+
+    /// Every row takes room for every column, so a small file of rows with different columns could fill the memory.
+    fn push(&mut self, record: Record) -> Result<()> {
+        const CELLS_OF_ANY_FILE: usize = 1 << 22;
+        const CELLS_PER_BYTE: usize = 4;
+        if self.rows.len() * self.columns.len() > CELLS_OF_ANY_FILE + CELLS_PER_BYTE * self.file.text.len() {
+            return Err(Error::input(format!(
+                "the rows have {} columns, and nearly all cells are missing",
+                self.columns.len()
+            ))
+            .at(&self.place(&record))
+            .help("put keys that differ from row to row into one JSON column"));
+        }
+        self.rows.push(record);
+        Ok(())
+    }
 }
 
 /// Collects rows whose columns may differ from one to the next.
@@ -134,13 +150,13 @@ impl Collector {
         Ok(columns.len() - 1)
     }
 
-    fn push(&mut self, line: u32, values: impl IntoIterator<Item = (usize, Field)>) {
+    fn push(&mut self, line: u32, values: impl IntoIterator<Item = (usize, Field)>) -> Result<()> {
         let mut fields = Vec::with_capacity(self.records.columns.len());
         for (position, field) in values {
             fields.resize(fields.len().max(position + 1), Field::Missing);
             fields[position] = field;
         }
-        self.records.rows.push(Record { line, fields });
+        self.records.push(Record { line, fields })
     }
 }
 
@@ -187,6 +203,9 @@ pub fn read_data_text(path: &Path) -> Result<Arc<SourceFile>> {
 
 pub fn parse(file: &Arc<SourceFile>, syntax: Syntax, options: &Options) -> Result<Vec<Records>> {
     match syntax {
+        Syntax::Json | Syntax::Yaml if file.text.trim().is_empty() => {
+            Err(Error::input(format!("{} is empty", file.name)).help("a file with no rows holds []"))
+        }
         Syntax::Csv => Ok(vec![csv::parse(file, options)?]),
         Syntax::Json | Syntax::Ndjson => documents::parse_json(file, syntax),
         Syntax::Yaml => documents::parse_yaml(file),

@@ -150,8 +150,7 @@ impl Script<'_> {
                 Error::input(format!("this row has {found} values for {named} columns")).at(&self.tokens.place(line))
             );
         }
-        self.tables[target.table].push(line, target.positions.iter().copied().zip(fields));
-        Ok(())
+        self.tables[target.table].push(line, target.positions.iter().copied().zip(fields))
     }
 
     fn table_name(&mut self) -> Result<String> {
