@@ -15,6 +15,9 @@ mod spelling;
 mod style;
 mod uuid;
 
+#[cfg(test)]
+mod tests;
+
 pub use axis::Axis;
 pub use draw::{Draw, Permutation, Stream, StreamKey};
 pub use generator::Generator;

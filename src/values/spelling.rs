@@ -49,7 +49,9 @@ pub fn cut(out: &mut Vec<u8>, start: usize, min: u32, max: u32) {
     let ends_badly = end > start && is_gap(end - 1);
     out.truncate(end);
     if ends_badly {
-        out[end - 1] = b's';
+        // Something in the case of the text takes the gap's place, so that the length stays.
+        let last_letter = out[start..].iter().rfind(|byte| byte.is_ascii_alphabetic());
+        out[end - 1] = last_letter.map_or(b'0', |letter| if letter.is_ascii_uppercase() { b'S' } else { b's' });
     }
 }
 

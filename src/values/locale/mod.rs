@@ -120,7 +120,7 @@ impl Country {
         let names = |list: &'static str| list.split_whitespace().map(Name::new);
         let family_names = match facts.families {
             Families::Written(list) => names(list).collect(),
-            Families::Listed(list) => list.iter().copied().map(Name::new).collect(),
+            Families::Listed(list) => list.iter().map(|name| Name::new(name.trim())).collect(),
         };
         Self {
             facts,

@@ -82,6 +82,7 @@ impl Walk<'_> {
             }
         }
         let count = match most - least {
+            _ if self.varied && self.draw.chance(0.5) => least,
             0..=8 => self.between(least, most),
             _ if self.varied || class.favoured.len() < 10 => {
                 self.between(least, least + 8 * u32::from(self.varied) + 1)
