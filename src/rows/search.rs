@@ -247,7 +247,30 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    /// Runs the steps on a row that `prepare` begins. If they fail in a way that `may_relax` accepts, begins again
+    /// and lets the row's relations disagree.
+    #[inline]
+    pub fn run_or_relax(
+        &mut self,
+        job: &Job<'_>,
+        steps: &[usize],
+        bench: &mut Bench,
+        prepare: impl Fn(&mut Bench),
+        may_relax: impl Fn(Obstacle) -> bool,
+    ) -> Result<(), Obstacle> {
+        let has_ties = || job.program.steps.iter().filter_map(Step::refer).any(|refer| !refer.ties.is_empty());
+        prepare(bench);
+        match self.run(job, steps, bench) {
+            Err(obstacle) if may_relax(obstacle) && has_ties() => {
+                prepare(bench);
+                self.run(&Job { relaxed: true, ..*job }, steps, bench)
+            }
+            outcome => outcome,
+        }
+    }
+
     /// Makes some cells of a row in the tail.
+    #[inline]
     pub(super) fn run_tail(
         &mut self,
         table: usize,
@@ -256,12 +279,13 @@ impl<'a> Search<'a> {
         bench: &mut Bench,
     ) -> Result<(), Obstacle> {
         let plan = &self.blueprint.plans[table];
-        let job = plan.tail_job(table, position);
-        bench.clear(plan.references.len());
-        self.run(&job, steps, bench).or_else(|_| {
-            bench.clear(plan.references.len());
-            self.run(&Job { relaxed: true, ..job }, steps, bench)
-        })
+        self.run_or_relax(
+            &plan.tail_job(table, position),
+            steps,
+            bench,
+            |bench| bench.clear(plan.references.len()),
+            |_| true,
+        )
     }
 
     /// Lets `read` see a row of any table. If it must be computed, only the `steps` are run.

@@ -69,6 +69,10 @@ impl<'a> Narrower<'a> {
                     if ways.is_empty() { ways } else { meet_ways(ways, self.satisfy(term, want)) }
                 })
             }
+            // Once a value has been refused, a term that is not understood must not hide the ways of those that are.
+            Expr::And(terms) | Expr::Or(terms) if self.refused.is_some() => {
+                terms.iter().flat_map(|term| self.satisfy(term, want)).collect()
+            }
             Expr::And(terms) | Expr::Or(terms) => {
                 terms.iter().fold(Ways::new(), |ways, term| join_ways(ways, self.satisfy(term, want)))
             }

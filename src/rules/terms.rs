@@ -7,7 +7,7 @@ use super::meet::{Ways, any_value, join_ways};
 use super::narrow::Narrower;
 use crate::expr::{Arithmetic, Comparison, Decimal, Expr, Value};
 use crate::schema::Type;
-use crate::values::{Axis, JsonKind, JsonLimits, Limits};
+use crate::values::{Axis, Draw, JsonKind, JsonLimits, Limits, Locale, Maker, Style, World};
 
 /// What the value of a term must be.
 #[derive(Clone, Debug)]
@@ -83,6 +83,10 @@ impl Narrower<'_> {
         self.exact &= is_plain_length;
         match term {
             _ if !self.reads(term) => any_value(),
+            Expr::Cast(inner, ty) if is_text_input(inner) && !matches!(ty.base(), Type::Text { .. }) => {
+                let ways = self.limits(ty, demand);
+                ways.iter().map(|way| spelled(ty, way)).collect()
+            }
             Expr::Cast(inner, _) => self.pursue(inner, demand),
             Expr::Arithmetic(operator, a, b) => self.undo(*operator, a, b, demand).unwrap_or_else(any_value),
             Expr::Case(arms, otherwise) => {
@@ -246,6 +250,24 @@ impl Narrower<'_> {
         };
         Some(vec![limits])
     }
+}
+
+fn is_text_input(expr: &Expr) -> bool {
+    matches!(expr, Expr::Input { ty, .. } if matches!(ty.base(), Type::Text { .. }))
+}
+
+/// Limits on text that is cast to a type, given those on the result.
+fn spelled(ty: &Type, limits: &Limits) -> Limits {
+    const SAMPLES: u64 = 256;
+    let world = World { locale: Locale::default(), now: 0, seed: Draw::default() };
+    let sample = |maker: &Maker, index| {
+        let mut text = Vec::new();
+        maker.write_nth(index, &mut text);
+        String::from_utf8_lossy(&text).into_owned()
+    };
+    let maker = Maker::new(ty, &Style::uniform(), limits, world).filter(|maker| maker.size() > 0);
+    let choices = maker.map(|maker| (0..maker.size().min(SAMPLES)).map(|index| sample(&maker, index)).collect());
+    Limits { choices, ..Limits::default() }
 }
 
 /// The text that a column of this type holds for a value, unless it would have to round it.

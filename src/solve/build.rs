@@ -166,6 +166,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn finish(mut self) -> Blueprint {
+        let mut shrunk = Vec::new();
         for table in self.blueprint.order.clone() {
             let (name, held) = (self.problem.table(table).id(), self.blueprint.plans[table].len);
             let outcome = std::mem::take(&mut self.outcomes[table]);
@@ -186,10 +187,15 @@ impl<'a> Builder<'a> {
                     && plans[table].companions == 0
                     && held < self.problem.recipe.count =>
                 {
-                    notes.push(format!("{name} has {held} {}: {reason}", if held == 1 { "row" } else { "rows" }));
+                    shrunk.push(format!("{name} ({held})"));
                 }
                 _ => {}
             }
+        }
+        if !shrunk.is_empty() {
+            self.blueprint
+                .notes
+                .push(format!("fewer rows fit in {}; `seed explain` says why", explain::some_of(&shrunk)));
         }
         self.blueprint
     }

@@ -175,12 +175,8 @@ fn of_reference(problem: &Problem<'_>, at: usize, refer: &Refer) -> Explanation 
 }
 
 fn of_fill(problem: &Problem<'_>, at: usize, fill: &Fill) -> Explanation {
-    const SHOWN_CHOICES: usize = 6;
     let table = problem.table(at);
-    let list = |choices: Vec<&str>| {
-        let more = if choices.len() > SHOWN_CHOICES { ", ..." } else { "" };
-        format!("one of {}{more}", choices[..choices.len().min(SHOWN_CHOICES)].join(", "))
-    };
+    let list = |choices: Vec<&str>| format!("one of {}", some_of(&choices));
     let name = |slot: usize| table.columns.get(slot).map_or("its parents'", |column| column.name.as_str());
     let gets = match (&fill.source, &fill.styled) {
         _ if table.columns[fill.column].generated.is_some() => "nothing: the database computes it".into(),
@@ -205,4 +201,14 @@ fn of_fill(problem: &Problem<'_>, at: usize, fill: &Fill) -> Explanation {
 
 fn with_nulls(gets: String, rate: f64) -> String {
     if rate > 0.0 { format!("{gets}, or NULL in {:.0}%", rate * 100.0) } else { gets }
+}
+
+/// The first few of a list, and how many more there are.
+pub fn some_of(items: &[impl AsRef<str>]) -> String {
+    const SHOWN: usize = 6;
+    let shown: Vec<&str> = items.iter().take(SHOWN).map(AsRef::as_ref).collect();
+    match items.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
 }

@@ -199,20 +199,14 @@ impl<'a, 'b> Head<'a, 'b> {
         let plan = &self.builder.blueprint.plans[self.at];
         let job = Job { table: self.at, program, position: plan.len, turn, in_tail: false, relaxed: false };
         let mut search = Search::new(&self.builder.blueprint, &mut self.spare);
-        let mut run = |job: &Job<'_>| {
+        let prepare = |bench: &mut Bench| {
             bench.clear(plan.references.len());
-            pins.iter().for_each(|(column, cell)| bench.record.row.set(*column, cell.as_deref().map(str::as_bytes)));
-            search.run(job, steps, bench)?;
-            bench.record.persona = Some(bench.persona(job));
-            Ok(())
+            pin(bench, pins);
         };
-        let has_ties = || program.steps.iter().filter_map(|step| step.refer()).any(|refer| !refer.ties.is_empty());
-        match run(&job) {
-            Err(obstacle) if has_ties() && (must || !matches!(obstacle, Obstacle::Key { .. })) => {
-                run(&Job { relaxed: true, ..job })
-            }
-            outcome => outcome,
-        }
+        search
+            .run_or_relax(&job, steps, bench, prepare, |obstacle| must || !matches!(obstacle, Obstacle::Key { .. }))?;
+        bench.record.persona = Some(bench.persona(&job));
+        Ok(())
     }
 
     /// Keeps the row that was just made, and gives its position.
@@ -249,20 +243,23 @@ impl<'a, 'b> Head<'a, 'b> {
                 self.given.binary_search_by_key(&position, |(position, _)| *position).ok().map(|at| self.given[at].1);
             let mut pins = given.map(|row| self.pins(row, &mut headers, true)).transpose()?.unwrap_or_default();
             pins.extend(results.iter().map(|(slot, cells)| (*slot, cells[position as usize].clone())));
-            let record = &self.plan().head[position as usize];
-            bench.clear(0);
-            bench.record.row.copy_from(&record.row, program.width);
-            (bench.record.parents, bench.record.persona) = (record.parents.clone(), record.persona);
-            pins.iter().for_each(|(slot, cell)| bench.record.row.set(*slot, cell.as_deref().map(str::as_bytes)));
+            let record = &self.builder.blueprint.plans[self.at].head[position as usize];
+            let prepare = |bench: &mut Bench| {
+                bench.clear(0);
+                bench.record.row.copy_from(&record.row, program.width);
+                (bench.record.parents, bench.record.persona) = (record.parents.clone(), record.persona);
+                pin(bench, &pins);
+            };
             let job = Job {
                 table: self.at,
                 program: &program,
                 position,
                 turn: position - existing,
                 in_tail: false,
-                relaxed: true,
+                relaxed: false,
             };
-            if let Err(obstacle) = Search::new(&self.builder.blueprint, &mut self.spare).run(&job, &steps, &mut bench) {
+            let mut search = Search::new(&self.builder.blueprint, &mut self.spare);
+            if let Err(obstacle) = search.run_or_relax(&job, &steps, &mut bench, prepare, |_| true) {
                 return given.map_or(Ok(Some((position, obstacle))), |row| Err(self.refusal(row, obstacle)));
             }
             let width = self.problem.table(self.at).columns.len();
@@ -272,6 +269,10 @@ impl<'a, 'b> Head<'a, 'b> {
         self.builder.blueprint.indexes.forget(self.at);
         Ok(None)
     }
+}
+
+fn pin(bench: &mut Bench, pins: &[(usize, Cell)]) {
+    pins.iter().for_each(|(slot, cell)| bench.record.row.set(*slot, cell.as_deref().map(str::as_bytes)));
 }
 
 /// A copy that holds only the first `width` cells, and none of the bytes of values that were tried and dropped.

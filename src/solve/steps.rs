@@ -8,7 +8,7 @@ use super::problem::Problem;
 use super::settings::Setting;
 use crate::expr::{Comparison, Expr};
 use crate::rows::Blueprint;
-use crate::rows::parts::{Action, Guards, Program, Source, Step};
+use crate::rows::parts::{Action, Guards, Manner, Program, Source, Step};
 use crate::rules::slots_of;
 use crate::schema::Table;
 use crate::values::StreamKey;
@@ -125,22 +125,31 @@ impl Drafter<'_> {
         }
     }
 
-    /// What needs a late cell is late too. So is a column that a rule ties to one, if no other row needs it sooner.
+    /// What needs a late cell is late too. So is whatever a rule ties to one, unless other rows need it sooner.
     fn spread_lateness(&self, drafts: &mut [Draft], needs: &[Vec<usize>]) {
         let rules = &self.problem.rules[self.at];
-        let late_cells: Vec<usize> =
-            drafts.iter().filter(|draft| draft.late).flat_map(|draft| draft.sets.clone()).collect();
-        for draft in drafts.iter_mut() {
-            if let Action::Fill(fill) = &draft.action {
-                let is_tied = rules
-                    .conditions_on(fill.column)
-                    .any(|rule| rule.columns.iter().any(|cell| late_cells.contains(cell)));
-                draft.late |= is_tied && fill.styled.is_some() && !self.is_needed_early(fill.column);
-            }
-        }
-        while let Some(at) =
-            (0..drafts.len()).find(|&at| !drafts[at].late && needs[at].iter().any(|&other| drafts[other].late))
-        {
+        loop {
+            let late_cells: Vec<usize> =
+                drafts.iter().filter(|draft| draft.late).flat_map(|draft| draft.sets.clone()).collect();
+            let is_tied = |&cell: &usize| {
+                rules.conditions_on(cell).any(|rule| rule.columns.iter().any(|other| late_cells.contains(other)))
+            };
+            let can_wait = |at: usize| {
+                let is_needed = |at: usize| drafts[at].sets.iter().any(|&cell| self.is_needed_early(cell));
+                let is_per =
+                    matches!(&drafts[at].action, Action::Refer(refer) if matches!(refer.manner, Manner::PerParent));
+                !is_per
+                    && !is_needed(at)
+                    && !(0..drafts.len()).any(|other| needs[other].contains(&at) && is_needed(other))
+            };
+            let follows = |at: usize| {
+                needs[at].iter().any(|&other| drafts[other].late)
+                    || (drafts[at].sets.iter().any(is_tied) && can_wait(at))
+            };
+            let Some(at) = (0..drafts.len()).find(|&at| !late_cells.is_empty() && !drafts[at].late && follows(at))
+            else {
+                return;
+            };
             drafts[at].late = true;
         }
     }

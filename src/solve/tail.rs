@@ -53,13 +53,18 @@ impl Planner<'_> {
         let program = &self.plan.program;
         for (at, step) in program.steps.iter().enumerate() {
             match &step.action {
-                Action::Refer(refer) if at >= program.first_late || self.looks_up_its_own_rows(refer) => {
+                Action::Refer(refer)
+                    if self.plan.references[refer.reference].late || self.looks_up_its_own_rows(refer) =>
+                {
                     if refer.nullable.is_empty() {
                         return Err(self.plan.references[refer.reference].name.clone());
                     }
                     self.tail.steps[at].duty = Duty::Null;
                 }
                 Action::Refer(_) => {}
+                Action::Fill(fill) if matches!(&fill.source, Some(Source::Weighted(only)) if only == &[(None, 1)]) => {
+                    self.tail.steps[at].duty = Duty::Null;
+                }
                 Action::Fill(fill) => {
                     let proved = fill.styled.iter().flat_map(|styled| &styled.proved);
                     self.tail.steps[at]

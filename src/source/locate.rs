@@ -4,8 +4,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use crate::db::OtherAddress;
-use crate::schema::Dialect;
 use crate::recipe::templates::{self, Templates};
+use crate::schema::Dialect;
 use crate::{Error, Result};
 
 /// Where frameworks keep the schema, most telling first.
