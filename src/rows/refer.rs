@@ -22,6 +22,8 @@ pub struct Refer {
     /// The columns that it may set to NULL.
     pub nullable: Vec<usize>,
     pub null_rate: f64,
+    /// Conditions that ask only whether the key is NULL: where one parent fails them, so would any other.
+    pub nullness_conditions: Vec<usize>,
     /// How many earlier references have the same parent table: sender and recipient should differ.
     pub stagger: u64,
     pub ties: Vec<Tie>,
@@ -108,7 +110,8 @@ impl Refer {
         let Err((obstacle, was_tied)) = self.try_parents(turn, search, draw) else { return Ok(()) };
         let is_self = reference.parent == turn.job.table;
         // Where another choice of an earlier parent would do, that is better than a NULL.
-        let holds_out = was_tied && !is_self && turn.bench.failures[turn.at] < 3;
+        let is_wanted = self.null_rate == 0.0 || turn.job.turn == 0;
+        let holds_out = was_tied && !is_self && (is_wanted || turn.bench.failures[turn.at] < 3);
         if can_be_null && !holds_out && self.try_null(turn).is_ok() {
             return Ok(());
         }
@@ -145,6 +148,9 @@ impl Refer {
             if filters.iter().all(|bound: &Bound| bound.allows(position)) {
                 match self.try_parent(turn, search, position) {
                     Ok(()) => return Ok(()),
+                    Err(refusal @ Obstacle::Condition(at)) if self.nullness_conditions.contains(&at) => {
+                        return Err((refusal, false));
+                    }
                     Err(refusal) => obstacle = refusal,
                 }
             }
@@ -187,7 +193,7 @@ impl Refer {
         let first = match turn.retries() {
             0 => natural,
             1..=3 => draw.below(window),
-            retries => retries,
+            retries => opposite + retries,
         } % size.max(1);
         let most = if turn.job.in_tail { 64 } else { 4096 };
         let others = (0..size).map(move |step| if step < window { (first + step) % window } else { step });

@@ -350,6 +350,10 @@ fn step_back(job: &Job<'_>, done: &[usize], obstacle: Obstacle, bench: &mut Benc
     let patience = match obstacle {
         _ if suspects.is_empty() && steps[at].refer().is_some() => 2,
         _ if suspects.is_empty() => PATIENCE / 8,
+        // The row will be tried again without its ties.
+        Obstacle::Parent { .. } if !job.relaxed && steps[at].refer().is_some_and(|refer| !refer.ties.is_empty()) => {
+            PATIENCE / 8
+        }
         // Every earlier row may have used up one of the suspects' values.
         Obstacle::Key { .. } => PATIENCE + 2 * job.position.min(4096),
         _ => PATIENCE,

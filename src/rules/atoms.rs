@@ -86,6 +86,9 @@ impl Narrower<'_> {
             ("&&", Ok(banned @ Value::Array(_)), false) => {
                 elements(Limits { excluded: texts(&banned), ..Limits::default() })
             }
+            ("<@" | "@>" | "&&", Ok(same @ Value::Range(_)), true) if is_range(term) && self.refused.is_some() => {
+                return self.pursue(term, Demand::OneOf(vec![same]));
+            }
             ("<@", Ok(Value::Range(range)), true) => {
                 let above = if range.lower_inclusive { Comparison::Ge } else { Comparison::Gt };
                 let bounds = [(above, range.lower), (Comparison::Lt, range.upper)].into_iter();
@@ -98,6 +101,10 @@ impl Narrower<'_> {
         };
         ways.into_iter().fold(Ways::new(), |ways, limits| join_ways(ways, self.pursue(term, Demand::Within(limits))))
     }
+}
+
+fn is_range(term: &Expr) -> bool {
+    matches!(term, Expr::Input { ty, .. } if matches!(ty.base(), Type::Range(_)))
 }
 
 fn only_if(possible: bool) -> Ways {

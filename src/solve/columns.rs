@@ -12,17 +12,12 @@ use crate::values::{Axis, Limits, Maker, Style};
 impl Drafter<'_> {
     pub(super) fn column(&mut self, at: usize) -> Result<Draft> {
         let rules = &self.problem.rules[self.at];
-        let nullness = rules
-            .conditions
-            .iter()
-            .enumerate()
-            .filter(|(_, rule)| rule.columns.contains(&at) && rule.asks_only_nullness(at));
         let mut fill = Fill {
             column: at,
             ty: self.table.columns[at].ty.clone(),
             nullable: self.problem.allows_null(self.at, at),
             null_rate: 0.0,
-            nullness_conditions: nullness.map(|(condition, _)| condition).collect(),
+            nullness_conditions: self.nullness_conditions(&[at]),
             source: None,
             styled: None,
         };
@@ -47,7 +42,16 @@ impl Drafter<'_> {
         column.generated.is_none() && (!matches!(self.table.role, Role::Users | Role::Identities) || matters())
     }
 
-    fn is_referred_to(&self, column: usize) -> bool {
+    pub(super) fn nullness_conditions(&self, columns: &[usize]) -> Vec<usize> {
+        let conditions = &self.problem.rules[self.at].conditions;
+        let is_about_them = |at: &usize| conditions[*at].columns.iter().any(|column| columns.contains(column));
+        (0..conditions.len())
+            .filter(is_about_them)
+            .filter(|&at| columns.iter().all(|&column| conditions[at].asks_only_nullness(column)))
+            .collect()
+    }
+
+    pub(super) fn is_referred_to(&self, column: usize) -> bool {
         self.problem.children[self.at]
             .iter()
             .any(|&(child, at)| self.problem.references[child][at].parent_columns.contains(&column))

@@ -108,6 +108,7 @@ impl Drafter<'_> {
             manner: self.manner(reference, is_identity),
             nullable: sets.iter().copied().filter(|&column| problem.allows_null(self.at, column)).collect(),
             null_rate: rate.unwrap_or_else(|| self.usual_null_rate(reference)),
+            nullness_conditions: self.nullness_conditions(&reference.columns),
             stagger: earlier.iter().filter(|&&other| all[other].parent == reference.parent).count() as u64,
             ties,
             lends_persona: is_identity && !has_lender && problem.kinship.is_people(reference.parent),
@@ -139,6 +140,9 @@ impl Drafter<'_> {
         let column = &self.table.columns[reference.columns[0]];
         match Style::guess(&self.table.name, column).null_rate() {
             _ if naming::names_an_owner(&column.name) || self.problem.is_unique(self.at, &reference.columns) => 0.0,
+            _ if self.is_referred_to(reference.columns[reference.columns.len() - 1]) && reference.parent != self.at => {
+                0.0
+            }
             rare if rare > 0.5 => rare,
             _ if reference.parent == self.at => ROOT_RATE,
             _ => NULL_RATE,

@@ -73,7 +73,9 @@ fn tags_keep_the_text_of_every_generator_apart() {
             if maker.takes_tags(1130) {
                 let texts = tagged(&maker, (0..130).chain(1100..1130));
                 let longest = if let Type::Text { max: Some(max), .. } = ty { *max as usize } else { usize::MAX };
-                let misfit = texts.iter().find(|text| text.chars().count() > longest || (maker.is_exact() && !limits.admits_text(text)));
+                let misfit = texts
+                    .iter()
+                    .find(|text| text.chars().count() > longest || (maker.is_exact() && !limits.admits_text(text)));
                 assert_eq!(misfit, None, "{}", generator.name);
                 assert_distinct(texts.iter().map(|text| text.to_lowercase()), generator.name);
             }
