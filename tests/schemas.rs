@@ -3,6 +3,7 @@
 mod absent;
 mod catalog;
 mod migrations;
+mod rehearsal;
 mod scratch;
 mod snapshots;
 

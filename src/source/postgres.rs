@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::migrations::Migrations;
 use super::snapshot::{self, Provenance, Snapshot};
-use super::{Options, Reading, cache, catalog, ddl, steady};
+use super::{Options, Reading, cache, catalog, ddl, probe, rehearse, steady};
 use crate::db::Connection;
 use crate::{Error, ErrorKind, Result};
 
@@ -30,6 +30,8 @@ pub fn read_migrations(migrations: &Migrations) -> Result<Reading> {
         }
         let read_again = || Ok(catalog::read(&migrations.apply()?.connect()?, &|_| true)?.schema);
         steady::make_steady(&mut catalog.schema, migrations, read_again)?;
+        probe::probe(&db, &mut catalog)?;
+        rehearse::rehearse(&db, &mut catalog)?;
         let mut notes = migrated.notes.clone();
         notes.append(&mut catalog.notes);
         Ok(Reading { schema: catalog.schema, notes, warnings: Vec::new() })

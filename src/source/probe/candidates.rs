@@ -6,7 +6,7 @@ use super::trial::Trial;
 use crate::recipe::Recipe;
 use crate::schema::{Cell, Column, Type};
 use crate::source::sql::{self, Kind};
-use crate::values::{self, Cue, Draw, Limits, Locale, Maker, Pattern, StreamKey, Style, World};
+use crate::values::{Cue, Draw, Generator, Limits, Locale, Maker, Pattern, StreamKey, Style, World};
 
 /// How many values of each maker are tried before the search settles on the most promising.
 const TASTE: u64 = 24;
@@ -69,7 +69,8 @@ impl Candidates {
         };
         let mut others: Vec<Maker> =
             literals.iter().filter(|it| it.starts_with('^')).filter_map(|it| matching(it)).collect();
-        let styles = ["email"].into_iter().filter_map(|name| Style::named(name, ty).ok());
+        let generators = Generator::topics().flat_map(|(_, generators)| generators);
+        let styles = generators.filter_map(|generator| Style::named(generator.name, ty).ok());
         others.extend(styles.chain([Style::uniform()]).filter_map(|style| maker(&style, &Limits::default())));
         // Numbers with a check digit come in many lengths, and one in ten of each is right by chance.
         let numbers = (3..=20).map(|length| format!("^[1-9][0-9]{{{}}}$", length - 1));

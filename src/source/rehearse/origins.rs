@@ -95,11 +95,11 @@ impl<'a> Scene<'a> {
         Companion { table: table.id(), values: values.collect() }
     }
 
-    /// Nothing for a column that the triggers leave empty, so that it gets a value like any other.
+    /// Nothing for a value that is fresh each time, or that we cannot explain.
     fn origin(&self, index: usize, at: usize) -> Option<Origin> {
         let (row, source) = (&self.added[index], self.table(&self.source));
         let (column, series, targets) = (&self.table(row).columns[at], row.series(at), self.targets(row, at));
-        let first = series.iter().flatten().next()?;
+        let Some(first) = series.iter().flatten().next() else { return Some(Origin::Constant(None)) };
         let varies = series.iter().any(|value| *value != Some(first));
 
         let mut copies: Vec<usize> =
