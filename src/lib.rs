@@ -23,6 +23,7 @@ mod rules;
 mod schema;
 mod solve;
 mod source;
+mod validate;
 mod values;
 
 pub use error::{Error, ErrorKind, Result};

@@ -1,6 +1,14 @@
 //! Valid, Boundary, Invalid and Mixed: how near to the rules the rows come, and whether they break them.
 
+mod layer;
+mod tuning;
+mod variant;
+
 use std::str::FromStr;
+
+pub use layer::Layer;
+pub use tuning::Tuning;
+pub use variant::{BrokenField, Change, Variant, Violation};
 
 use crate::{Error, Result};
 
@@ -21,6 +29,10 @@ impl Mode {
             Self::Invalid => "invalid",
             Self::Mixed => "mixed",
         }
+    }
+
+    pub fn breaks_rules(self) -> bool {
+        matches!(self, Self::Invalid | Self::Mixed)
     }
 }
 

@@ -6,7 +6,7 @@ use super::search::{Obstacle, Turn};
 use super::source::Source;
 use crate::rules::{Narrower, Ways, meet_ways};
 use crate::schema::Type;
-use crate::values::{Axis, Cue, Draw, Maker, Permutation, Style, World};
+use crate::values::{Axis, Cue, Draw, Limits, Maker, Permutation, Style, World};
 
 /// Values that a step tries before it blames earlier steps.
 const ATTEMPTS: u64 = 10;
@@ -22,6 +22,8 @@ pub struct Fill {
     pub source: Option<Source>,
     /// Absent where the seed file says exactly what the column gets.
     pub styled: Option<Styled>,
+    /// Present where the seed file describes the values, with the range, pattern or choices that it allows.
+    pub wish: Option<Limits>,
 }
 
 /// Believable values, within the limits that hold in every row.

@@ -3,6 +3,7 @@
 pub mod chunks;
 mod fill;
 mod index;
+mod overlay;
 mod plan;
 mod refer;
 mod row;
@@ -14,6 +15,7 @@ mod tie;
 
 use std::sync::Arc;
 
+pub use overlay::{Form, Overlay};
 pub use row::Row;
 pub use table::{Cursor, TableRows};
 
@@ -48,6 +50,8 @@ pub struct Blueprint {
     pub order: Vec<usize>,
     pub resolves_stand_ins: bool,
     pub indexes: index::Indexes,
+    /// The mode, if it changes any row.
+    pub overlay: Option<Box<dyn Overlay>>,
 }
 
 #[derive(Clone, Debug)]

@@ -28,6 +28,10 @@ pub struct TablePlan {
     pub existing: u64,
     /// How many of those the migrations made.
     pub migrated: u64,
+    /// How many of the first rows to write are the user's own.
+    pub given: u64,
+    /// The columns that a parent's aggregates read.
+    pub aggregated: Vec<usize>,
     /// How many rows are companions of rows elsewhere.
     pub companions: u64,
     /// The parent of each generated row, where the seed file asks for so many rows per parent.

@@ -3,7 +3,7 @@
 use super::plan::{Record, TablePlan};
 use super::search::{Bench, Obstacle, Search};
 use super::source::Source;
-use super::{Blueprint, Explanation, Row};
+use super::{Blueprint, Explanation, Form, Overlay, Row};
 use crate::schema::Table;
 use crate::{Error, Result};
 
@@ -12,11 +12,26 @@ use crate::{Error, Result};
 pub struct TableRows<'a> {
     blueprint: &'a Blueprint,
     index: usize,
+    form: Form,
 }
 
 impl<'a> TableRows<'a> {
     pub(super) fn new(blueprint: &'a Blueprint, index: usize) -> Self {
-        Self { blueprint, index }
+        Self { blueprint, index, form: Form::Loadable }
+    }
+
+    /// The rows as they are before the mode changes them.
+    pub fn valid(self) -> Self {
+        Self { form: Form::Valid, ..self }
+    }
+
+    /// The rows with the rules broken that the mode breaks. Otherwise each such row is shown in its valid form.
+    pub fn broken(self) -> Self {
+        Self { form: Form::Broken, ..self }
+    }
+
+    pub fn form(self) -> Form {
+        self.form
     }
 
     pub fn blueprint(self) -> &'a Blueprint {
@@ -48,7 +63,7 @@ impl<'a> TableRows<'a> {
     pub fn cursor(self) -> Cursor<'a> {
         let program = &self.plan().program;
         let steps = (0..program.steps.len()).collect();
-        Cursor { rows: self, steps, bench: Bench::new(self.index, program), spare: Vec::new() }
+        Cursor { rows: self, steps, bench: Bench::new(self.index, program), spare: Vec::new(), changed: None }
     }
 
     /// The number of the row that the seed file names so. Named users are named rows of `auth.users`.
@@ -115,6 +130,7 @@ pub struct Cursor<'a> {
     steps: Vec<usize>,
     bench: Bench,
     spare: Vec<Box<Bench>>,
+    changed: Option<Record>,
 }
 
 impl Cursor<'_> {
@@ -126,6 +142,26 @@ impl Cursor<'_> {
     /// The row, with the positions of its parents.
     #[inline]
     pub fn record(&mut self, number: u64) -> Result<&Record> {
+        match self.rows.blueprint.overlay.as_deref() {
+            Some(overlay) if self.rows.form != Form::Valid => self.overlaid(number, overlay),
+            _ => self.valid_record(number),
+        }
+    }
+
+    fn overlaid(&mut self, number: u64, overlay: &dyn Overlay) -> Result<&Record> {
+        let rows = self.rows;
+        let mut record = self.valid_record(number)?.clone();
+        if let Some(row) = overlay.replace(rows, number, &record.row) {
+            for (parent, reference) in record.parents.iter_mut().zip(&rows.plan().references) {
+                parent.take_if(|_| reference.columns.iter().any(|&it| row.bytes(it) != record.row.bytes(it)));
+            }
+            record.row = row;
+        }
+        Ok(self.changed.insert(record))
+    }
+
+    #[inline]
+    fn valid_record(&mut self, number: u64) -> Result<&Record> {
         let (rows, plan) = (self.rows, self.rows.plan());
         if number >= rows.len() {
             return Err(Error::input(format!("{} has {} rows, so no row {number}", rows.table().id(), rows.len())));

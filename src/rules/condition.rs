@@ -17,6 +17,8 @@ pub struct Condition {
     pub columns: Vec<usize>,
     /// For a domain inside an array or composite: the column's type, and the way down to the values that are tested.
     pub nested: Option<(Type, Vec<Hop>)>,
+    /// If so, `expr` is the `And` of the rule as it reads today and as it will read years from now.
+    pub reads_clock: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -127,39 +129,41 @@ fn add_partitions(table: &Table, partitions: &[Check], context: Context<'_>, rul
         expr: Expr::Or(bounds),
         columns,
         nested: None,
+        reads_clock: false,
     });
 }
 
 fn now_and_later(
     context: Context<'_>,
     compile: impl Fn(Context<'_>) -> Result<Compiled, CompileError>,
-) -> Result<Expr, CompileError> {
+) -> Result<Compiled, CompileError> {
     let today = compile(context)?;
     if !today.reads_clock {
-        return Ok(today.expr);
+        return Ok(today);
     }
     let later = compile(Context { now: context.now.saturating_add(CLOCK_HORIZON), ..context })?;
-    Ok(Expr::And(vec![today.expr, later.expr]))
+    Ok(Compiled { expr: Expr::And(vec![today.expr, later.expr]), ..today })
 }
 
 fn add(
     rules: &mut TableRules,
     check: &Check,
-    compiled: Result<Expr, CompileError>,
+    compiled: Result<Compiled, CompileError>,
     kind: ConditionKind,
     declared_columns: Vec<usize>,
     nested: Option<(Type, Vec<Hop>)>,
 ) {
     let name = check.name.clone();
+    let reads_clock = compiled.as_ref().is_ok_and(|compiled| compiled.reads_clock);
     let (kind, expr) = match compiled {
-        Ok(expr) => (kind, expr),
+        Ok(compiled) => (kind, compiled.expr),
         Err(_) if !check.accepted.is_empty() => (ConditionKind::Sampled, one_of_accepted(check, &declared_columns)),
         Err(CompileError::UnknownName(reason) | CompileError::Unsupported(reason)) => {
             return rules.unreadable.push(Unreadable { name, columns: declared_columns, reason });
         }
     };
     let columns = if nested.is_some() { declared_columns } else { slots_of([&expr]) };
-    rules.conditions.push(Condition { name, kind, expr, columns, nested });
+    rules.conditions.push(Condition { name, kind, expr, columns, nested, reads_clock });
 }
 
 /// "The columns hold one of the accepted combinations". They are compared as text, which every type has.

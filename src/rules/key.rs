@@ -20,6 +20,8 @@ pub struct Key {
     pub columns: Vec<usize>,
     /// The columns whose differing values are enough to keep two rows apart, sorted.
     pub separators: Vec<usize>,
+    /// Whether some part or the predicate could not be evaluated, and was replaced.
+    pub is_approximate: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -54,8 +56,11 @@ impl Key {
         let input =
             |name: &String| table.position(name).map(|slot| Expr::Input { slot, ty: table.columns[slot].ty.clone() });
         let mut key = Self { name: name.into(), predicate: predicate.and_then(compile), ..Self::default() };
+        key.is_approximate = predicate.is_some() && key.predicate.is_none();
         key.columns = slots_of(&key.predicate);
         for (part, operator) in parts {
+            key.is_approximate |=
+                matches!(part, KeyPart::Expression { expression, .. } if compile(expression).is_none());
             let exprs: Vec<Expr> = match part {
                 KeyPart::Column(name) => input(name).into_iter().collect(),
                 KeyPart::Expression { expression, columns } => match compile(expression) {

@@ -15,7 +15,7 @@ pub struct Aggregate {
     pub child: usize,
     reference: usize,
     function: String,
-    argument: Expr,
+    pub argument: Expr,
 }
 
 impl Aggregate {

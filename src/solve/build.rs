@@ -55,6 +55,7 @@ impl<'a> Builder<'a> {
             order: problem.components.concat(),
             resolves_stand_ins: problem.target.resolves_stand_ins,
             indexes: Default::default(),
+            overlay: None,
         };
         let (outcomes, is_built) = tables.map(|_| (Outcome::default(), false)).unzip();
         Self { problem, blueprint, floors, outcomes, is_built, ledger: Ledger::default() }
@@ -171,6 +172,9 @@ impl<'a> Builder<'a> {
             let (name, held) = (self.problem.table(table).id(), self.blueprint.plans[table].len);
             let outcome = std::mem::take(&mut self.outcomes[table]);
             let Blueprint { plans, notes, warnings, .. } = &mut self.blueprint;
+            for aggregate in &outcome.aggregates {
+                aggregate.argument.visit_slots(&mut |column| plans[aggregate.child].aggregated.push(column));
+            }
             notes.extend(outcome.notes);
             notes.extend(
                 outcome.held_for.map(|rule| format!("all rows of {name} are kept in memory, because of {rule}")),

@@ -20,6 +20,7 @@ impl Drafter<'_> {
             nullness_conditions: self.nullness_conditions(&[at]),
             source: None,
             styled: None,
+            wish: None,
         };
         match (&rules.generated[at], self.settings[at]) {
             (Some(expr), _) => fill.source = Some(Source::Derived { expr: expr.clone(), generated: true }),

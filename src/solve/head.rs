@@ -69,6 +69,7 @@ impl<'a, 'b> Head<'a, 'b> {
             return Ok(());
         }
         self.add_given_rows()?;
+        self.plan_mut().given = self.plan().len - self.plan().existing;
         let blocker = explain::blocker(self.problem, self.at);
         if blocker.is_none() && !settings.has_fixtures {
             self.add_companions(settings.count.map_or(cap, |count| count.value.min(cap)))?;

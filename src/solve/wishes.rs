@@ -32,6 +32,10 @@ impl Drafter<'_> {
             }
             _ => self.restyle(rule, fill)?,
         }
+        if let (Some(Wish::OneOf(_)), Some(Source::Weighted(choices))) = (&rule.source, &fill.source) {
+            let choices = choices.iter().filter_map(|(cell, _)| cell.clone()).collect();
+            fill.wish = Some(Limits { choices: Some(choices), ..Limits::default() });
+        }
         match rule.nulls {
             Some(rate) if rate > 0.0 && !fill.nullable && !setting.is_broad => {
                 return Err(self
@@ -73,6 +77,7 @@ impl Drafter<'_> {
             }
             _ => Style::uniform(),
         };
+        fill.wish = Some(limits.clone());
         let styled = self.styled(fill.column, style, limits);
         if styled.makers.is_empty() {
             let rules = self.problem.rules[self.at].conditions_on(fill.column).map(|rule| rule.name.as_str());
