@@ -165,7 +165,18 @@ fn write_era(civil: Civil, out: &mut Vec<u8>) {
 }
 
 /// Appends a number with leading zeros up to `width` digits.
+#[inline(always)]
 pub fn write_padded(number: u64, width: usize, out: &mut Vec<u8>) {
+    let digit = |unit: u16| b'0' + (number as u16 / unit % 10) as u8;
+    // The parts of dates and times have fixed widths, and copying a fixed number of bytes needs no call.
+    match (width, number) {
+        (2, ..100) => out.extend_from_slice(&[digit(10), digit(1)]),
+        (4, ..10_000) => out.extend_from_slice(&[digit(1000), digit(100), digit(10), digit(1)]),
+        _ => write_any_width(number, width, out),
+    }
+}
+
+fn write_any_width(number: u64, width: usize, out: &mut Vec<u8>) {
     let mut buffer = itoa::Buffer::new();
     let digits = buffer.format(number);
     out.resize(out.len() + width.saturating_sub(digits.len()), b'0');

@@ -1,5 +1,6 @@
 //! Ordered types as lines of whole ticks, so that ranges, steps and distributions need only integers.
 
+use super::spelling::push_number;
 use crate::expr::calendar::{self, DAY};
 use crate::expr::{Decimal, Interval, Value};
 use crate::schema::Type;
@@ -172,10 +173,22 @@ fn write_number(ticks: i128, scale: i16, digits: Digits, out: &mut Vec<u8>) {
     if ticks < 0 {
         out.push(b'-');
     }
+    match (u64::try_from(ticks.unsigned_abs()), scale, digits) {
+        (Ok(whole), 0, _) => push_number(out, whole),
+        (Ok(cents), 2, Digits::Fixed(0)) => {
+            push_number(out, cents / 100);
+            out.push(b'.');
+            calendar::write_padded(cents % 100, 2, out);
+        }
+        _ => write_any_number(ticks.unsigned_abs(), scale, digits, out),
+    }
+}
+
+fn write_any_number(ticks: u128, scale: i16, digits: Digits, out: &mut Vec<u8>) {
     let mut buffer = itoa::Buffer::new();
-    let text = match u64::try_from(ticks.unsigned_abs()) {
+    let text = match u64::try_from(ticks) {
         Ok(small) => buffer.format(small),
-        Err(_) => buffer.format(ticks.unsigned_abs()),
+        Err(_) => buffer.format(ticks),
     };
     let pad = |out: &mut Vec<u8>, zeros: usize| out.extend(std::iter::repeat_n(b'0', zeros));
     let Ok(places @ 1..) = usize::try_from(scale) else {

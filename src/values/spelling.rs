@@ -5,9 +5,52 @@ pub const HEX: &[u8] = b"0123456789abcdef";
 pub const CAPITALS: &[u8] = b"ABCDEFGHJKLMNPQRSTUVWXYZ";
 pub const LOWER_AND_DIGITS: &[u8] = b"abcdefghijklmnopqrstuvwxyz0123456789";
 
+/// Appends the first `length` of `bytes`. Copying all and taking some back is quicker than a copy of varying length.
+#[inline]
+fn push_start<const N: usize>(out: &mut Vec<u8>, bytes: &[u8; N], length: usize) {
+    let end = out.len() + length;
+    out.extend_from_slice(bytes);
+    out.truncate(end);
+}
+
+/// Text that is kept ready for quick copying.
+#[derive(Debug)]
+pub struct Snippet {
+    text: Box<str>,
+    padded: [u8; 16],
+}
+
+impl Snippet {
+    pub fn new(text: &str) -> Self {
+        Self { text: text.into(), padded: std::array::from_fn(|at| text.as_bytes().get(at).copied().unwrap_or(0)) }
+    }
+
+    pub fn as_bytes(&self) -> &[u8] {
+        self.text.as_bytes()
+    }
+
+    #[inline]
+    pub fn write(&self, out: &mut Vec<u8>) {
+        match self.text.len() {
+            length @ ..=16 => push_start(out, &self.padded, length),
+            _ => out.extend_from_slice(self.as_bytes()),
+        }
+    }
+}
+
 #[inline]
 pub fn push_number(out: &mut Vec<u8>, number: u64) {
-    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    if number >= 100_000_000 {
+        return out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    }
+    // Splits the number into halves, quarters and digits, each time for all lanes of one word at once.
+    let halves = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = ((halves * 10_486) >> 20) & 0x7f_0000_007f;
+    let quarters = hundreds | (halves - hundreds * 100) << 16;
+    let tens = ((quarters * 103) >> 10) & 0x000f_000f_000f_000f;
+    let digits = tens | (quarters - tens * 10) << 8;
+    let zeros = (digits | 1 << 56).trailing_zeros() / 8;
+    push_start(out, &((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes(), 8 - zeros as usize);
 }
 
 #[inline]
@@ -187,4 +230,19 @@ pub fn quote_json(out: &mut Vec<u8>, start: usize) {
     }
     out.insert(start, b'"');
     out.push(b'"');
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_of_every_length_are_spelled_in_full() {
+        let around_powers = (1..20).flat_map(|power| [10_u64.pow(power) - 1, 10_u64.pow(power)]);
+        for number in (0..10_000).map(|half| half * 10_001).chain(0..1000).chain(around_powers) {
+            let mut out = b"#".to_vec();
+            push_number(&mut out, number);
+            assert_eq!(as_text(&out), format!("#{number}"));
+        }
+    }
 }

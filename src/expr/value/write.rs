@@ -136,15 +136,26 @@ fn write_float<F: Copy + Display + LowerExp + Into<f64>>(number: F, plain_below:
 
 /// Appends a UUID in its usual five groups.
 pub fn write_uuid(number: u128, out: &mut Vec<u8>) {
-    let bytes = number.to_be_bytes();
-    for group in [0..4, 4..6, 6..8, 8..10, 10..16] {
-        out.extend((group.start > 0).then_some(b'-'));
-        write_hex(&bytes[group], out);
+    const PLACES: [usize; 16] = [0, 2, 4, 6, 9, 11, 14, 16, 19, 21, 24, 26, 28, 30, 32, 34];
+    let start = out.len();
+    out.extend_from_slice(&[b'-'; 36]);
+    let text = &mut out[start..start + 36];
+    for (byte, place) in number.to_be_bytes().into_iter().zip(PLACES) {
+        text[place..place + 2].copy_from_slice(&HEX_PAIRS[usize::from(byte)]);
     }
 }
 
+static HEX_PAIRS: [[u8; 2]; 256] = {
+    const DIGITS: &[u8; 16] = b"0123456789abcdef";
+    let (mut pairs, mut byte) = ([[0; 2]; 256], 0);
+    while byte < 256 {
+        pairs[byte] = [DIGITS[byte >> 4], DIGITS[byte & 15]];
+        byte += 1;
+    }
+    pairs
+};
+
 /// Appends two lower-case hex digits a byte.
 pub fn write_hex(bytes: &[u8], out: &mut Vec<u8>) {
-    const DIGITS: &[u8; 16] = b"0123456789abcdef";
-    out.extend(bytes.iter().flat_map(|byte| [DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 15)]]));
+    out.extend(bytes.iter().flat_map(|&byte| HEX_PAIRS[usize::from(byte)]));
 }

@@ -10,7 +10,8 @@ use std::sync::{LazyLock, OnceLock};
 pub(super) use pen::{Pen, Writer};
 pub(super) use template::Template;
 
-use super::Draw;
+use super::axis::Unit;
+use super::{Axis, Draw};
 use crate::expr::calendar::{DAY, MINUTE, SECOND};
 use crate::schema::Type;
 
@@ -72,6 +73,9 @@ pub(super) enum Spread {
     Age,
     /// Lower for an older persona.
     Birth,
+    /// When the persona's period starts, and a little after that, for two spans that are the same.
+    Start,
+    End,
     Latitude,
     Longitude,
 }
@@ -140,8 +144,7 @@ impl Generator {
     }
 
     pub(super) fn can_fill(&self, ty: &Type) -> bool {
-        let is_number =
-            |ty: &Type| super::Axis::of(ty).is_some_and(|axis| matches!(axis.unit, super::axis::Unit::Number { .. }));
+        let is_number = |ty: &Type| Axis::of(ty).is_some_and(|axis| matches!(axis.unit, Unit::Number { .. }));
         match (self.kind, ty.base()) {
             (_, Type::Text { .. } | Type::Json { .. }) => true,
             (_, Type::Array(inner) | Type::Range(inner) | Type::Multirange(inner)) => self.can_fill(inner),
@@ -281,6 +284,6 @@ impl Span {
 
 impl Spread {
     pub(super) fn reads_persona(self) -> bool {
-        matches!(self, Self::Age | Self::Birth | Self::Latitude | Self::Longitude)
+        !matches!(self, Self::Even | Self::MostlyLow | Self::MostlyHigh)
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::values::locale::{City, Country, Name, Person};
 use crate::values::spelling::Spelling;
-use crate::values::{Cue, Draw, Permutation, World};
+use crate::values::{Cue, Draw, Permutation};
 
 pub type Writer = fn(&mut Pen<'_>);
 
@@ -27,9 +27,8 @@ pub struct Pen<'a> {
 
 impl<'a> Pen<'a> {
     #[inline]
-    pub fn new(cue: &Cue, world: &World, out: &'a mut Vec<u8>) -> Self {
+    pub fn new(cue: &Cue, country: &'static Country, now: i64, out: &'a mut Vec<u8>) -> Self {
         let Cue { draw, persona, column, turn, .. } = *cue;
-        let (country, now) = (world.locale.country(), world.now);
         Self { out, draw, persona, column, turn, tag: None, first_turn: 0, room: u32::MAX, latin: false, country, now }
     }
 
@@ -97,7 +96,7 @@ impl<'a> Pen<'a> {
 
     #[inline]
     pub fn name(&mut self, name: &Name) {
-        self.text(if self.latin { &name.latin } else { name.native });
+        (if self.latin { &name.latin } else { &name.native }).write(self.out);
     }
 
     /// Writes with the persona's randomness, so that every column of the row gets the same text.

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use super::Draw;
 use super::generator::Template;
-use super::spelling::{Spelling, as_text};
+use super::spelling::{Snippet, Spelling, as_text};
 use countries::COUNTRIES;
 
 /// A language and country.
@@ -86,10 +86,10 @@ pub struct Country {
 
 #[derive(Debug)]
 pub struct Name {
-    pub native: &'static str,
-    pub latin: String,
+    pub native: Snippet,
+    pub latin: Snippet,
     /// Lower-case ASCII letters.
-    pub plain: String,
+    pub plain: Snippet,
 }
 
 #[derive(Clone, Copy)]
@@ -108,7 +108,7 @@ pub struct City {
     pub region_code: &'static str,
     pub postcode: Template,
     /// As dialled within the country, without its last digits, of which there are `free_digits`.
-    pub phone: &'static str,
+    pub phone: Snippet,
     pub free_digits: usize,
     /// Latitude and longitude, in millionths of a degree.
     position: [i64; 2],
@@ -161,13 +161,14 @@ pub const POSTCODE: u64 = 4;
 pub const AGE: u64 = 5;
 pub const CARD: u64 = 6;
 pub const FILE: u64 = 7;
+pub const PERIOD: u64 = 9;
 
 impl Name {
     fn new(entry: &'static str) -> Self {
         let (native, latin) = entry.split_once('/').unwrap_or((entry, entry));
         let mut plain = latin.as_bytes().to_vec();
         Spelling::Joined.apply(&mut plain, 0);
-        Self { native, latin: latin.into(), plain: as_text(&plain).into() }
+        Self { native: Snippet::new(native), latin: Snippet::new(latin), plain: Snippet::new(as_text(&plain)) }
     }
 }
 
@@ -184,7 +185,7 @@ impl City {
             region,
             region_code,
             postcode: Template::parse(postcode),
-            phone,
+            phone: Snippet::new(phone),
             free_digits: number.len() - phone.len(),
             position: [degrees(latitude)?, degrees(longitude)?],
             time_zone,

@@ -124,7 +124,10 @@ impl Maker {
     /// going upwards and wrapping around; then come those between them.
     #[inline]
     pub fn write_nth(&self, index: u64, out: &mut Vec<u8>) {
-        self.make().write_nth(index, out);
+        match &self.0 {
+            Inner::Ordered(ordered) => ordered.write_nth(index, out),
+            Inner::Other(other) => other.write_nth(index, out),
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::schema::Type;
 use crate::values::axis::{Digits, Unit, power, rescale};
 use crate::values::distribution::{Zipf, normal};
 use crate::values::generator::Spread;
-use crate::values::locale::AGE;
+use crate::values::locale::{AGE, PERIOD};
 use crate::values::style::{Source, persona_of};
 use crate::values::{Axis, Cue, Draw, Limits, Locale, Style, World};
 
@@ -158,6 +158,11 @@ impl Ordered {
             Law::Natural(Spread::MostlyHigh) => place(&mut draw).max(place(&mut draw)).max(place(&mut draw)),
             Law::Natural(Spread::Age) if cue.turn.is_some() => age(),
             Law::Natural(Spread::Birth) if cue.turn.is_some() => self.count - 1 - age(),
+            Law::Natural(edge @ (Spread::Start | Spread::End)) if cue.turn.is_some() => {
+                let longest = (self.count / 60).max(1).min(self.count - 1);
+                let start = persona_of(self.party, cue.persona).fork(PERIOD).between(0, self.count - 1 - longest);
+                start + if edge == Spread::End { draw.between(longest.min(1), longest) } else { 0 }
+            }
             Law::Natural(_) => place(&mut draw),
             Law::Flag(chance) => i128::from(draw.chance(chance)).min(self.count - 1),
             Law::Zipf(zipf) => zipf.rank(&mut draw).into(),

@@ -2,7 +2,7 @@
 
 use super::ordered::Allowed;
 use crate::expr::calendar::{DAY, SECOND};
-use crate::values::axis::{Unit, power, rescale};
+use crate::values::axis::{Digits, Unit, power, rescale};
 use crate::values::generator::{Generator, Kind, Span, Spread};
 use crate::values::{Axis, Limits, Style};
 
@@ -73,7 +73,7 @@ impl Window {
     /// Everything that is allowed, in round values where there are plenty of them.
     pub fn whole(axis: Axis, allowed: Allowed) -> Self {
         let grain = match axis.unit {
-            Unit::Number { digits: crate::values::axis::Digits::Significant(_), .. } => {
+            Unit::Number { digits: Digits::Significant(_), .. } => {
                 power((allowed.last - allowed.first).max(1).ilog10() as i32 - 2).min(power(4))
             }
             Unit::Number { .. } | Unit::Date => 1,

@@ -17,7 +17,7 @@ const PARTIES: &str = "billing shipping ship delivery pickup dropoff origin dest
     emergency secondary alternate alt backup manager parent guardian spouse birth maiden old new previous referrer \
     invited invitee reviewer assignee approved updated modified";
 /// Generators that yield to a column's default, because an app may know no other value.
-const SETTINGS: &str = "currency country country_code language locale time_zone version cron mime_type code";
+const SETTINGS: &str = "currency country country_code language locale time_zone version cron code";
 
 pub fn guess(table: &str, column: &str, ty: &Type, default: Option<&str>) -> Style {
     let names = Names::new(table, column);
@@ -76,9 +76,14 @@ fn text(names: &Names, default: &str, literal: Option<String>) -> Style {
         let spelling = if names.last() == "slug" { Spelling::Slug } else { Spelling::Snake };
         return Style { spelling, null_rate: Some(0.0), ..subject(names) };
     }
-    let found = names.find(Class::Text).or_else(|| typed_text(names));
+    let found = match names.find(Class::Text) {
+        // `key` alone names a setting, but `signing_key` is a secret.
+        Some(found) if found.name == "setting" && names.last() == "key" && !is_setting_key(names) => {
+            Generator::find("token")
+        }
+        found => found.or_else(|| typed_text(names)),
+    };
     if names.is_own_name() {
-        // A title in an unknown table is as likely an article's as anything.
         let style = found.map_or_else(|| subject(names), Style::of);
         return Style { null_rate: Some(0.0), ..style };
     }
@@ -96,6 +101,10 @@ fn text(names: &Names, default: &str, literal: Option<String>) -> Style {
     }
 }
 
+fn is_setting_key(names: &Names) -> bool {
+    names.column.len() == 1 || names.mentions("setting config option preference flag feature meta property")
+}
+
 /// A date or a number that is kept as text.
 fn typed_text(names: &Names) -> Option<&'static Generator> {
     match names.last() {
@@ -103,8 +112,12 @@ fn typed_text(names: &Names) -> Option<&'static Generator> {
         "date" | "on" | "birthday" | "dob" => {
             names.find(Class::Moment).filter(|found| found.name == "birth_date").or(Generator::find("date"))
         }
-        "time" => Generator::find("time"),
-        last if is_among(last, "latitude lat longitude lng lon price amount year age quantity port") => {
+        "time" => names.find(Class::Clock).or(Generator::find("time")),
+        last if is_among(
+            last,
+            "latitude lat longitude lng lon price amount total revenue salary year age quantity port",
+        ) =>
+        {
             names.find(Class::Number)
         }
         _ => None,
@@ -176,9 +189,7 @@ fn number(names: &Names, ty: &Type, scale: i16, literal: Option<String>) -> Styl
     if is_wide && is_among(names.last(), "at timestamp") {
         return Style::of(names.find(Class::Moment).unwrap_or(Generator::known("timestamp")));
     }
-    if names.column.first().is_some_and(|first| is_among(first, "is has can"))
-        || names.mentions("active enabled") && names.column.len() == 1
-    {
+    if names.column.first().is_some_and(|first| is_among(first, "is has can")) {
         return flag(names, literal);
     }
     let is_zero = |text: &String| text.bytes().all(|byte| b"0.".contains(&byte));
@@ -189,6 +200,7 @@ fn number(names: &Names, ty: &Type, scale: i16, literal: Option<String>) -> Styl
             Style { usual: usual(literal.clone(), 0.6), ..Style::of(found) }
         }
         Some(found) => Style::of(found),
+        None if scale == 0 && names.find(Class::Flag).is_some() => return flag(names, literal),
         None if *ty.base() == Type::Money => known("amount"),
         None if literal.as_ref().is_some_and(is_zero) && scale <= 0 => known("count"),
         None => Style { usual: usual(literal.clone().filter(|text| !is_zero(text)), 0.7), ..Style::default() },

@@ -17,10 +17,10 @@ pub enum Class {
 }
 
 /// Words that mean a thing's name, and words that mean its text.
-const NAMING: [&str; 6] = ["name", "title", "label", "subject", "headline", "displayname"];
+const NAMING: [&str; 5] = ["name", "title", "label", "headline", "displayname"];
 const TELLING: [&str; 9] = ["text", "body", "content", "description", "desc", "summary", "about", "details", "message"];
 /// Words at the end of a column's name that say how it is kept, not what it is.
-const FORMS: &str = "text txt str string value val json jsonb raw list array md plain normalized lower lowercase canonical \
+const FORMS: &str = "str string value val json jsonb raw list array md plain normalized lower lowercase canonical \
     encrypted cached cache override template en de fr es it pt nl ja zh ar new old";
 /// Words at the end of a table's name that do not say what its rows are.
 const TABLE_FORMS: &str = "translation history version detail info data archive master tbl table v entity model record";
@@ -109,7 +109,7 @@ impl Names {
         self.find_joined(class)
     }
 
-    /// For `address_2` and `shipping_address_line_2`, but not for the `text` of `alt_text`.
+    /// For `address_2` and `shipping_address_line_2`, where the last word alone means nothing.
     fn find_whole(&self, class: Class, words: &[String]) -> Option<&'static Generator> {
         (0..words.len() - 1).find_map(|start| get(class, "", &words[start..].concat()))
     }

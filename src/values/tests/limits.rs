@@ -19,7 +19,7 @@ fn assert_within(column: &str, ty: &Type, limits: &Limits) -> Vec<String> {
 
 #[test]
 fn numbers_keep_to_the_believable_part_of_their_limits() {
-    assert_eq!(numbers("age", &Type::INT, &between(Some(21), Some(200))), (21.0, 79.0));
+    assert_eq!(numbers("age", &Type::INT, &between(Some(21), Some(200))), (21.0, 69.0));
     let (low, high) = numbers("price", &MONEY, &between(Some(100_000), None));
     assert!(low >= 1000.0 && high <= 1500.0 && high > low, "{low} {high}");
     let (low, high) = numbers("price", &MONEY, &between(None, Some(-1)));

@@ -65,6 +65,7 @@ fn every_generator_writes_harmless_text_in_every_locale() {
         for text in locales.flat_map(|locale| named(generator.name, locale)) {
             let is_formula = is_text && text.starts_with(['=', '+', '-', '@']) && generator.name != "phone_e164";
             assert!(!text.is_empty() && text.trim() == text && !is_formula, "{} gave {text:?}", generator.name);
+            assert!(text.chars().count() <= 100 || !matches!(generator.kind, generator::Kind::Code(_)), "{text}");
             if let generator::Tagging::Within { length, .. } = generator.tagging {
                 assert!(text.len() <= length as usize, "{} gave {text:?}", generator.name);
             }
@@ -95,6 +96,16 @@ fn a_person_and_a_place_agree_with_themselves() {
     let addresses = column("orders", "billing_full_address", &Type::TEXT, None);
     assert!(addresses.iter().zip(&billing).all(|(address, city)| address.contains(city)));
     assert_ne!(billing, shipping);
+}
+
+#[test]
+fn an_end_follows_its_start() {
+    for names in [["starts_at", "ends_at"], ["order_date", "shipped_date"]] {
+        for ty in [Type::Date, Type::TIMESTAMPTZ] {
+            let [starts, ends] = names.map(|name| column("things", name, &ty, None));
+            assert!(starts.iter().zip(&ends).all(|(start, end)| start < end), "{names:?}");
+        }
+    }
 }
 
 #[test]

@@ -57,7 +57,7 @@ pub const ALL: &[G] = &[
         {Oak|Walnut|Bamboo} {Desk|Bookshelf|Cutting Board|Stool}|Wireless {Headphones|Keyboard|Speaker|Charger}|\
         {Linen|Cotton} {Shirt|Apron|Blanket|Cushion}|Desk Lamp|Notebook|Coffee Grinder|Running Shoes|Umbrella}",
     )
-    .on("product item name:product,item,sku,variant,listing,good,merchandise,inventory,part,material,equipment"),
+    .on("product item name:product,item,sku,variant,listing,good,merchandise,inventory,part,material,equipment,asset"),
     G::text(
         "product_description",
         "a description of a product",
@@ -66,7 +66,7 @@ pub const ALL: &[G] = &[
         Every detail has been tested for years of use|It makes a thoughtful gift}. \
         {Ships in two days|Comes with a two-year warranty|Returns are free for 30 days|Available while stocks last}.",
     )
-    .on("text:product,item,sku,variant,listing"),
+    .on("text:product,item,sku,variant,listing,asset"),
     G::roster(
         "category",
         "a category of goods",
@@ -74,12 +74,25 @@ pub const ALL: &[G] = &[
         Health|Pets|Travel|Jewelry|Automotive|Crafts|Games|Shoes|Tools|Lighting|Stationery",
     )
     .on("category subcategory name:category,subcategory,collection,catalog,taxonomy,section"),
-    G::roster(
-        "plan",
+    G::text(
+        "category_description",
+        "a description of a category",
+        "{Our full range of|Best sellers and new arrivals in|Hand-picked favorites in|Everything you need in} \
+        <category:lower>{|, for every budget|, updated weekly}.",
+    )
+    .on("text:category,subcategory,collection"),
+    G::roster("plan",
         "a pricing plan",
         "Free|Starter|Basic|Standard|Plus|Pro|Team|Business|Premium|Growth|Scale|Enterprise",
     )
     .on("plan tier name:plan,tier,subscription,package,price,membership"),
+    G::text(
+        "plan_description",
+        "what a pricing plan offers",
+        "{Up to {5|10|25|50} seats|Unlimited projects|{10|50|200} GB of storage}, with \
+        {email support|priority support|advanced reports|single sign-on}.",
+    )
+    .on("text:plan,tier,subscription,package,price"),
     G::code("currency", "the code of the locale's currency", |pen| pen.text(pen.country.facts.currency))
         .always()
         .tag_after("-")

@@ -29,6 +29,12 @@ pub const ALL: &[G] = &[
         "token secret nonce salt apikey accesskey secretkey privatekey publickey licensekey idempotencykey sessionkey \
         signature jwt credential key:api,token,session,license",
     ),
+    G::token("customer_token", "a payment gateway's id for a customer", "cus_<id>")
+        .serial(TOKEN_SERIALS, 20)
+        .on("stripecustomerid stripeid"),
+    G::token("subscription_token", "a payment gateway's id for a subscription", "sub_<id>")
+        .serial(TOKEN_SERIALS, 20)
+        .on("stripesubscriptionid"),
     G::code("md5", "32 hexadecimal digits", |pen| pen.token(HEX, 32, 12)).serial(HEX_SERIALS, 32).on("md5 etag"),
     G::code("sha1", "40 hexadecimal digits", |pen| pen.token(HEX, 40, 12))
         .serial(HEX_SERIALS, 40)

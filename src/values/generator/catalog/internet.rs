@@ -39,12 +39,13 @@ pub const ALL: &[G] = &[
     G::code("file_name", "the name of a file", file_name)
         .always()
         .tag_after(".")
-        .on("filename file attachment originalname name:file,attachment,upload,asset,media,image,photo,blob"),
+        .on("filename file attachment originalname name:file,attachment,upload,media,image,photo,blob"),
     G::token("file_path", "the path of a file", "uploads/~~~~~~~~/<file_name>").tag_after(".").on(
         "filepath storagepath storagekey objectkey path:file,attachment,upload,asset,media,image,photo,document,object",
     ),
     G::code("file_extension", "a file's extension", |pen| pen.text(file_kind(pen).0)).on("ext fileextension format filetype"),
     G::code("mime_type", "a media type", |pen| pen.text(file_kind(pen).1)).on("mime mimetype contenttype mediatype"),
+    G::token("image_type", "the media type of an image", "image/png|image/jpeg|image/webp").on("contenttype:image,photo,avatar mimetype:image,photo,avatar"),
     G::token("color", "a colour such as #3b82f6", "\\#~~~~~~").on("color colour hex hexcolor"),
     G::token("version", "a version number", "<1..4>.<0..12>.<0..9>").tag_after("-rc").on("version semver release"),
     G::text("cron", "a cron schedule", "{0|15|30} <0..23> * * {*|*|1|1-5}").on("cron crontab schedule cronexpression"),

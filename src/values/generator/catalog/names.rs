@@ -13,7 +13,7 @@ pub const ALL: &[G] = &[
         technical writing|meal planning|trail running|hiring|pricing|accessibility}",
     )
     .on("title headline heading name:post,article,blog,page,story,document,doc,entry,thread,topic,discussion,note,\
-        video,episode,news,wiki,guide,draft,publication,bookmark,link,seo,meta,chat,conversation"),
+        video,episode,news,wiki,guide,draft,publication,bookmark,link,seo,meta,chat,conversation title:file,attachment,media,image,photo"),
     G::roster(
         "task",
         "something to do",
@@ -21,7 +21,7 @@ pub const ALL: &[G] = &[
         {quarterly budget|onboarding guide|release notes|pricing page|sales deck|team handbook|launch checklist|\
         customer survey|hiring plan|product roadmap|support macros|style guide|vendor contract|monthly report}",
     )
-    .on("task todo name:task,todo,card,reminder,checklist,step,activity,milestone,goal,assignment text:todo"),
+    .on("task todo name:task,todo,card,reminder,checklist,step,activity,milestone,goal,assignment text:todo,task"),
     G::roster(
         "issue",
         "the title of a ticket",
@@ -29,7 +29,7 @@ pub const ALL: &[G] = &[
         Unable to export} {the dashboard|my invoice|the weekly report|account settings|search results|the calendar|\
         order history|the mobile app}",
     )
-    .on("name:issue,ticket,bug,incident,case,complaint,alert,feedback,request"),
+    .on("name:issue,ticket,bug,incident,case,complaint,alert,feedback,request subject:issue,ticket,case"),
     G::roster(
         "subject",
         "the subject of a message",
@@ -140,7 +140,7 @@ pub const ALL: &[G] = &[
         "a stage of work",
         "Backlog|Planned|In Progress|In Review|Blocked|Testing|Approved|Done|On Hold|Archived",
     )
-    .on("name:status,state,stage,column,phase"),
+    .on("name:status,stage,column,phase"),
     G::roster(
         "venue",
         "a venue or room",

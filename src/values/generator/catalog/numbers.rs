@@ -10,6 +10,10 @@ pub const ALL: &[G] = &[
         .mostly_low()
         .always()
         .on("price cost msrp"),
+    G::number("small_price", "a price under five", 0.5, 5.0, 1.0)
+        .rounded(MILLION, 990_000)
+        .always()
+        .on("price:track,song,app rate:rental"),
     G::number("amount", "an amount of money", 5.0, 2500.0, 0.01)
         .mostly_low()
         .always()
@@ -46,7 +50,7 @@ pub const ALL: &[G] = &[
         .on("position order sort rank index idx ordinal sequence seq step line sortorder"),
     G::number("level", "a level from 1 to 5", 1.0, 5.0, 1.0)
         .mostly_low()
-        .on("level priority severity tier version revision difficulty"),
+        .on("level priority severity tier version revision difficulty count:interval"),
     G::number("enumeration", "the number of a status or kind", 0.0, 2.0, 1.0)
         .mostly_low()
         .always()
@@ -60,7 +64,7 @@ pub const ALL: &[G] = &[
         .mostly_low()
         .on("discount rate:tax,vat,interest,discount,commission"),
     G::number("rate", "a rate", 0.5, 10.0, 0.01).on("rate multiplier"),
-    G::number("age", "an adult's age", 18.0, 79.0, 1.0).spread(Spread::Age).on("age"),
+    G::number("age", "an adult's age", 18.0, 69.0, 1.0).spread(Spread::Age).on("age"),
     G::number("year", "a recent year", 1990.0, 2025.0, 1.0).spread(Spread::MostlyHigh).on("year yr founded"),
     G::number("month", "a month's number", 1.0, 12.0, 1.0).on("month months"),
     G::number("day", "a day of the month", 1.0, 28.0, 1.0).on("day"),

@@ -2,7 +2,7 @@
 
 use crate::expr::calendar::write_padded;
 use crate::values::generator::{Generator as G, Pen, Tagging};
-use crate::values::locale::NameOrder;
+use crate::values::locale::{City, NameOrder};
 use crate::values::spelling::{DIGITS, cut, digit_count, push_number};
 
 /// A phone number's last two digits are its serial, and a greater tag becomes an extension.
@@ -105,15 +105,13 @@ fn initials(pen: &mut Pen<'_>) {
 #[inline]
 fn handle(pen: &mut Pen<'_>, separator: u8) {
     let person = pen.person();
-    match person.habits % 8 {
-        0 => pen.out.push(person.given.plain.as_bytes()[0]),
-        1 => pen.text(&person.given.plain),
-        _ => {
-            pen.text(&person.given.plain);
-            pen.out.push(separator);
-        }
-    }
-    pen.text(&person.family.plain);
+    let start = pen.out.len();
+    person.given.plain.write(pen.out);
+    pen.out.push(separator);
+    let end = pen.out.len();
+    // Choosing a length is quicker than branching at random.
+    pen.out.truncate([start + 1, end - 1, end, end][usize::from(person.habits % 8).min(3)]);
+    person.family.plain.write(pen.out);
 }
 
 fn username(pen: &mut Pen<'_>) {
@@ -125,32 +123,35 @@ fn email(pen: &mut Pen<'_>) {
     const SHORTEST_DOMAIN: &[u8] = b"@a.test";
     let start = pen.out.len();
     handle(pen, b'.');
-    let room = pen.room.saturating_sub(pen.tag.map_or(0, digit_count));
+    let room = if pen.room == u32::MAX { pen.room } else { pen.room.saturating_sub(pen.tag.map_or(0, digit_count)) };
     let usual = DOMAINS[usize::from(pen.person().habits >> 8) % DOMAINS.len()];
-    let domain = if room as usize > usual.len() { usual } else { SHORTEST_DOMAIN };
-    cut(pen.out, start, 1, room.saturating_sub(domain.len() as u32).max(1));
+    let fits = room as usize > usual.len();
+    cut(pen.out, start, 1, room.saturating_sub(if fits { usual.len() } else { SHORTEST_DOMAIN.len() } as u32).max(1));
     if let Some(tag) = pen.tag {
         push_number(pen.out, tag);
     }
-    pen.out.extend_from_slice(domain);
+    if fits { pen.out.extend_from_slice(usual) } else { pen.out.extend_from_slice(SHORTEST_DOMAIN) }
 }
 
 fn national_phone(pen: &mut Pen<'_>) {
-    pen.text(pen.city().phone);
-    free_digits(pen);
+    let city = pen.city();
+    city.phone.write(pen.out);
+    free_digits(pen, city);
 }
 
 fn international_phone(pen: &mut Pen<'_>) {
     let facts = pen.country.facts;
     pen.text(facts.calling_code);
     // Only in Italy is the leading zero dialled from abroad too.
-    let digits = pen.city().phone.bytes().filter(u8::is_ascii_digit);
+    let digits = pen.city().phone.as_bytes().iter().copied().filter(u8::is_ascii_digit);
     pen.out.extend(digits.skip_while(|&digit| digit == b'0' && facts.locale != "it_IT"));
-    free_digits(pen);
+    free_digits(pen, pen.city());
 }
 
 #[inline]
-fn free_digits(pen: &mut Pen<'_>) {
-    pen.chars(DIGITS, pen.city().free_digits - 2);
+fn free_digits(pen: &mut Pen<'_>, city: &City) {
+    if city.free_digits > 2 {
+        pen.chars(DIGITS, city.free_digits - 2);
+    }
     write_padded(pen.serial(100), 2, pen.out);
 }

@@ -16,17 +16,17 @@ pub const ALL: &[G] = &[
     G::code("city", "a city", |pen| pen.name(&pen.city().name))
         .on("city town locality municipality location place birthplace hometown destination"),
     G::code("region", "a state, province or region", |pen| pen.text(pen.city().region)).or("region_code").on(
-        "region province county prefecture district territory stateprovince stateabbr \
+        "region province county prefecture district territory stateprovince name:state,province \
         state:address,billing,shipping,ship,customer,employee,contact,company,supplier,vendor,location,store,venue,\
         property,warehouse,office,person,patient,city,home,mailing,client,branch",
     ),
     G::code("region_code", "the code of a state or region", |pen| pen.text(pen.city().region_code))
         .tag_after("-")
-        .on("statecode regioncode provincecode"),
+        .on("statecode stateabbr regioncode provincecode"),
     G::code("postcode", "a postal code", postcode).tag_after("-").on("postcode postalcode zip zipcode postal plz"),
     G::code("country", "the locale's country", |pen| pen.text(pen.country.facts.name))
         .or("country_code")
-        .on("country nation nationality"),
+        .on("country countryregion nation nationality"),
     G::code("country_code", "the two letters of the locale's country", |pen| pen.text(&pen.country.facts.locale[3..]))
         .tag_after("-")
         .or("country_code3")

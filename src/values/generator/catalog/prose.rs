@@ -38,8 +38,24 @@ pub const ALL: &[G] = &[
         spot problems early|stay within budget|work from anywhere}.",
     )
     .on("sentence summary excerpt caption subtitle abstract snippet teaser preview hint help helptext text"),
-    G::text("description", "one or two sentences", "<sentence>|<sentence> <sentence>")
-        .on("description desc descr details detail about overview instructions explanation info purpose context"),
+    G::text(
+        "description",
+        "a short description",
+        "{Used by|Set up for|Maintained by|Shared with} {the sales team|the support team|our main office|new customers|\
+        the whole company|partners} {for day-to-day work|during busy periods|on larger projects|since last spring}.\
+        {| Reviewed every quarter.| Ask before making changes.| Replaces the older version.| Suggestions are welcome.}",
+    )
+    .on("description desc descr about overview info purpose"),
+    G::text("details", "one or two sentences", "<sentence>|<sentence> <sentence>").on(
+        "details detail instructions explanation context description:task,todo,card,issue,ticket,post,article,deal,project",
+    ),
+    G::text(
+        "event_description",
+        "a description of an event or course",
+        "{Join us for|Come along to|Sign up for} {a relaxed|a hands-on|an in-depth} {afternoon|evening|session} of \
+        {talks and questions|practical exercises|ideas and discussion}. {Beginners are welcome|Places are limited}.",
+    )
+    .on("description:event,meeting,conference,webinar,course,class,lesson"),
     G::text("paragraph", "a paragraph", "<sentence> <sentence> <sentence>{| <sentence>}")
         .always()
         .on("paragraph body content markdown"),

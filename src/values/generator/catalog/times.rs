@@ -9,29 +9,33 @@ pub const ALL: &[G] = &[
         .always()
         .on("created creation create inserted added joined registered timestamp occurred placed ordered firstseen"),
     G::moment("updated_at", "when something last changed", -365, 0).always().on("updated update modified changed"),
-    G::moment("recent", "a time in the past month", -30, 0).on("last seen active synced accessed"),
+    G::moment("recent", "a time in the past month", -30, 0).on("last seen active synced accessed periodstart"),
     G::moment("deleted_at", "when something was removed, which is rare", -365, 0).nulls(0.9).on(
         "deleted delete removed archived cancelled canceled cancel banned suspended revoked disabled deactivated locked \
         blocked discarded failed rejected refunded trashed hidden paused unsubscribed terminated voided death died",
     ),
-    G::moment("completed_at", "when something was finished, if it was", -365, 0)
-        .nulls(0.35)
+    G::moment("began_at", "when something began, in the past two years", -730, 0)
+        .spread(Spread::Start)
+        .always()
+        .on("order rental loan borrowed issue issued invoice started opened submitted requested"),
+    G::moment("completed_at", "when something was finished, if it was", -730, 0).spread(Spread::End)
+        .nulls(0.25)
         .reaching(14 * DAY)
         .on("completed finished closed resolved done read shipped delivered accepted approved returned return used ended"),
-    G::moment("starts_at", "the start of something, around now", -180, 30)
+    G::moment("starts_at", "the start of something, around now", -150, 60).spread(Spread::Start)
         .rounded(30 * MINUTE, 0)
         .always()
         .on("start starts begin begins from checkin departure"),
-    G::moment("ends_at", "the end of something", 31, 120)
+    G::moment("ends_at", "the end of something, soon after its start", -150, 60).spread(Spread::End)
         .rounded(30 * MINUTE, 0)
         .reaching(14 * DAY)
         .on("end ends to checkout arrival"),
-    G::moment("future", "a time in the coming year", 1, 365).on("expires expire expiry expiration until renewal renews"),
+    G::moment("future", "a time in the coming year", 1, 365).on("expires expire expiry expiration until renewal renews periodend"),
     G::moment("soon", "a time in the coming weeks", 1, 45)
         .rounded(30 * MINUTE, 0)
         .on("due deadline next scheduled remind reminder expected required planned eta"),
     G::moment("date", "a day in the past two years", -730, 0).rounded(DAY, 0),
-    G::moment("birth_date", "an adult's date of birth", -80 * 36_525 / 100, -18 * 36_525 / 100 - 1)
+    G::moment("birth_date", "an adult's date of birth", -70 * 36_525 / 100, -18 * 36_525 / 100 - 1)
         .rounded(DAY, 0)
         .spread(Spread::Birth)
         .on("birth birthday birthdate dob born"),

@@ -127,7 +127,7 @@ impl Text {
         self.limits.admits_text(as_text(&sample))
     }
 
-    #[inline]
+    #[inline(never)]
     fn attempt(&self, source: &Source, cue: &Cue, joint: Option<&str>, attempt: u64, out: &mut Vec<u8>) {
         match source {
             Source::Wording(wording) => wording.write(cue, joint, attempt > 0, out),
@@ -144,6 +144,7 @@ impl Text {
         }
     }
 
+    #[inline(never)]
     fn write_tested(&self, cue: &Cue, joint: Option<&str>, out: &mut Vec<u8>) {
         let start = out.len();
         for attempt in 0..ATTEMPTS {
@@ -228,7 +229,11 @@ impl Make for Text {
             return out.extend_from_slice(usual.text.as_bytes());
         }
         let joint = cue.tag.and_then(|_| self.joint());
-        if self.is_tested { self.write_tested(cue, joint, out) } else { self.attempt(&self.source, cue, joint, 0, out) }
+        match &self.source {
+            _ if self.is_tested => self.write_tested(cue, joint, out),
+            Source::Wording(wording) => wording.write(cue, joint, false, out),
+            source => self.attempt(source, cue, joint, 0, out),
+        }
     }
 
     fn size(&self) -> u64 {

@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
-use crate::values::generator::{Generator, Kind, Pen, Tagging, Template, plain_word};
+use crate::values::generator::{Generator, Kind, Pen, Tagging, Template, Writer, plain_word};
+use crate::values::locale::Country;
 use crate::values::maker::Maker;
 use crate::values::maker::choice::Choice;
 use crate::values::spelling::{Spelling, char_count, cut, digit_count, push_number};
 use crate::values::style::persona_of;
-use crate::values::{Cue, Limits, Style, World};
+use crate::values::{Case, Cue, Limits, Style, World};
 
 /// The length of `a@a.test`.
 const SHORTEST_EMAIL: u32 = 8;
+/// No generator that is written as code makes longer text.
+const LONGEST_CODED: u32 = 100;
 
 #[derive(Clone, Debug)]
 pub struct Wording {
@@ -28,6 +31,9 @@ pub struct Wording {
     first_turn: u32,
     party: u64,
     world: World,
+    country: &'static Country,
+    /// The generator's code, where that is all there is to writing a value without a number after it.
+    direct: Option<Writer>,
 }
 
 #[derive(Clone, Debug)]
@@ -79,6 +85,8 @@ impl Wording {
             first_turn: style.table_draw(world.seed).word() as u32,
             party: style.party,
             world,
+            country: world.locale.country(),
+            direct: None,
         };
         wording.settled()
     }
@@ -124,6 +132,13 @@ impl Wording {
             }
             _ => 0,
         };
+        let is_bare = self.spelling == Spelling::Natural && self.noun.is_none() && self.affixes.is_none();
+        self.direct = match self.body {
+            Body::Template(&Template::Code(writer)) if is_bare && self.min <= 1 && self.max >= LONGEST_CODED => {
+                Some(writer)
+            }
+            _ => None,
+        };
         self
     }
 
@@ -160,9 +175,9 @@ impl Wording {
     }
 
     /// `is_retry` gives a number to a name that needed none the first time, so that another name can be drawn.
-    #[inline]
+    #[inline(always)]
     pub fn write(&self, cue: &Cue, joint: Option<&str>, is_retry: bool, out: &mut Vec<u8>) {
-        let mut pen = Pen::new(cue, &self.world, out);
+        let mut pen = Pen::new(cue, self.country, self.world.now, out);
         (pen.persona, pen.first_turn, pen.room) = (persona_of(self.party, cue.persona), self.first_turn, self.max);
         let number = match (cue.tag, self.tagging) {
             (None, _) => None,
@@ -171,22 +186,27 @@ impl Wording {
                 None
             }
             (Some(tag), Tagging::After(_)) => Some(tag),
-            (Some(tag), Tagging::Mailbox) => pen.tag.replace(tag),
+            (Some(tag), Tagging::Mailbox) => {
+                pen.tag = Some(tag);
+                None
+            }
             (Some(tag), Tagging::Within { capacity, .. }) => {
                 pen.tag = Some(tag);
                 (tag >= capacity).then(|| tag / capacity)
             }
         };
-        let Some(affixes) = self.affixes.as_deref() else {
-            self.write_body(cue, &mut pen, number.map(|number| (joint.unwrap_or_default(), number)), "");
-            return;
-        };
-        pen.text(&affixes[0]);
-        self.write_body(cue, &mut pen, number.map(|number| (joint.unwrap_or_default(), number)), &affixes[1]);
-        pen.text(&affixes[2]);
+        match (self.direct, number.map(|number| (joint.unwrap_or_default(), number)), self.affixes.as_deref()) {
+            (Some(writer), None, _) => writer(&mut pen),
+            (_, number, None) => self.write_body(cue, &mut pen, number, ""),
+            (_, number, Some([prefix, infixes, suffix])) => {
+                pen.text(prefix);
+                self.write_body(cue, &mut pen, number, infixes);
+                pen.text(suffix);
+            }
+        }
     }
 
-    #[inline]
+    #[inline(never)]
     fn write_body(&self, cue: &Cue, pen: &mut Pen<'_>, number: Option<(&str, u64)>, infixes: &str) {
         let start = pen.out.len();
         pen.spelled(self.spelling, |pen| self.write_words(cue, pen));
@@ -204,11 +224,8 @@ impl Wording {
         if let Some((joint, number)) = number {
             // Digits before the tag would run into it, and `a1` with 23 would equal `a12` with 3.
             if let Some(last) = pen.out[start..].last_mut().filter(|last| joint.is_empty() && last.is_ascii_digit()) {
-                *last += if self.spelling.in_case(Some(crate::values::Case::Upper)) == self.spelling {
-                    b'A' - b'0'
-                } else {
-                    b'a' - b'0'
-                };
+                *last +=
+                    if self.spelling.in_case(Some(Case::Upper)) == self.spelling { b'A' - b'0' } else { b'a' - b'0' };
             }
             pen.text(joint);
             push_number(pen.out, number);
@@ -218,7 +235,6 @@ impl Wording {
     #[inline]
     fn write_words(&self, cue: &Cue, pen: &mut Pen<'_>) {
         match &self.body {
-            Body::Template(Template::Code(writer)) => writer(pen),
             Body::Template(template) => template.write(pen),
             Body::Typed(maker) => maker.write(Cue { tag: None, ..*cue }, pen.out),
         }
