@@ -3,6 +3,7 @@
 mod commands;
 mod data_files;
 mod docs;
+mod load;
 mod output;
 mod schemas;
 #[allow(dead_code, unused_imports)]

@@ -1,11 +1,13 @@
 //! What every test shares: a folder to run the real program in, and real servers on loopback.
 
+mod lite;
 mod postgres;
 mod sandbox;
 mod server;
 
 use std::path::{Path, PathBuf};
 
+pub use lite::Lite;
 pub use postgres::{Cluster, Database, Session, postgres_program};
 pub use sandbox::{Run, Sandbox};
 pub use server::{Server, ServerHome, free_port, wait_until};

@@ -171,16 +171,19 @@ impl Draft {
         Ok(table)
     }
 
-    fn all_checks(&self) -> impl Iterator<Item = &(String, Vec<Token>)> {
+    fn all_checks(&self) -> impl Iterator<Item = &(String, Vec<Token>)> + Clone {
         self.columns.iter().flat_map(|column| &column.checks).chain(&self.checks)
     }
 
     /// The column, and the CHECK that says whatever its Postgres type does not.
     fn column(&self, draft: &DraftColumn, dialect: Dialect) -> (Column, Option<String>) {
-        let is_json =
-            self.all_checks().any(|(_, tokens)| json_column(tokens).is_some_and(|name| same(name, &draft.name)));
+        let is_about_it = |tokens: &&Vec<Token>| json_column(tokens).is_some_and(|name| same(name, &draft.name));
+        let json_checks = self.all_checks().map(|(_, tokens)| tokens).filter(is_about_it);
+        // Before 3.45, SQLite's `json_valid` is false for NULL.
+        let refuses_null =
+            dialect == Dialect::Sqlite && json_checks.clone().any(|tokens| !tokens.iter().any(|it| it.is("null")));
         let (ty, limit) = match dialect {
-            _ if is_json => (Type::JSONB, None),
+            _ if json_checks.count() > 0 => (Type::JSONB, None),
             Dialect::Mysql => types::mysql(draft, &self.text),
             _ => (types::sqlite(draft), None),
         };
@@ -203,7 +206,8 @@ impl Draft {
             }
             _ => None,
         };
-        let (name, sql_type, not_null) = (draft.name.clone(), draft.sql_type(), draft.not_null || key.is_some());
+        let (name, sql_type, not_null) =
+            (draft.name.clone(), draft.sql_type(), draft.not_null || key.is_some() || refuses_null);
         let limit = limit.map(|limit| limit.replace("VALUE", &quote_name(&name)));
         (Column { name, ty, sql_type, not_null, sequence, ..Column::default() }, limit)
     }
