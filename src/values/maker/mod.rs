@@ -76,6 +76,10 @@ impl Maker {
             &Type::Vector { dimensions } => Self::of(geometry::Vector::new(dimensions)),
             Type::Array(element) => Self::of(nested::Array::new(element, style, limits, world)?),
             Type::Composite { fields, .. } => Self::of(nested::Record::new(fields, style, limits, world)?),
+            Type::Range(bound) | Type::Multirange(bound) if Axis::of(bound).is_none() => {
+                let bound = Self::new(bound, style, &limits.element.as_deref().cloned().unwrap_or_default(), world)?;
+                Self::of(range::Point { bound, is_multiple: matches!(ty, Type::Multirange(_)) })
+            }
             Type::Range(bound) => Self::of(range::Range::new(bound, false, style, limits, world)?),
             Type::Multirange(bound) => Self::of(range::Range::new(bound, true, style, limits, world)?),
             _ => return Some(Self(Inner::Ordered(Ordered::new(ty, Axis::of(ty)?, style, limits, world)?))),

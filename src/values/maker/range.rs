@@ -1,8 +1,8 @@
 //! Ranges and multiranges: short, never empty, and far enough apart that they seldom overlap.
 
-use super::Make;
 use super::ordered::Allowed;
 use super::window::Window;
+use super::{Make, Maker};
 use crate::expr::calendar::{DAY, HOUR, MINUTE};
 use crate::expr::literal::Container;
 use crate::schema::Type;
@@ -89,5 +89,43 @@ impl Make for Range {
 
     fn takes_tags(&self, largest: u64) -> bool {
         largest < self.size()
+    }
+}
+
+/// A range of one value, for bounds such as UUIDs and text, which have no steps to count.
+#[derive(Debug)]
+pub struct Point {
+    pub bound: Maker,
+    pub is_multiple: bool,
+}
+
+impl Point {
+    fn write_around(&self, out: &mut Vec<u8>, write_bound: impl FnOnce(&mut Vec<u8>)) {
+        out.extend_from_slice(if self.is_multiple { b"{[" } else { b"[" });
+        let start = out.len();
+        write_bound(out);
+        Container::Range.quote(out, start);
+        let end = out.len();
+        out.push(b',');
+        out.extend_from_within(start..end);
+        out.extend_from_slice(if self.is_multiple { b"]}" } else { b"]" });
+    }
+}
+
+impl Make for Point {
+    fn write(&self, cue: &Cue, out: &mut Vec<u8>) {
+        self.write_around(out, |out| self.bound.write(*cue, out));
+    }
+
+    fn size(&self) -> u64 {
+        self.bound.size()
+    }
+
+    fn write_nth(&self, index: u64, out: &mut Vec<u8>) {
+        self.write_around(out, |out| self.bound.write_nth(index, out));
+    }
+
+    fn is_exact(&self) -> bool {
+        self.bound.is_exact()
     }
 }
