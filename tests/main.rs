@@ -6,5 +6,6 @@ mod docs;
 mod load;
 mod output;
 mod schemas;
+mod seed_files;
 #[allow(dead_code, unused_imports)]
 mod support;

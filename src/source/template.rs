@@ -2,7 +2,7 @@
 
 use super::snapshot::Snapshot;
 use crate::recipe::templates::Templates;
-use crate::schema::Schema;
+use crate::schema::{Schema, Table};
 use crate::{Result, input};
 
 pub fn read(templates: &Templates) -> Result<Schema> {
@@ -20,6 +20,6 @@ fn combine(mut whole: Schema, mut part: Schema) -> Schema {
     part.functions.retain(|function| !whole.functions.contains(function));
     whole.tables.append(&mut part.tables);
     whole.functions.append(&mut part.functions);
-    whole.tables.sort_by_key(|table| (table.schema.clone(), table.name.clone()));
+    whole.tables.sort_by_cached_key(Table::id);
     whole
 }

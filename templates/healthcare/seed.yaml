@@ -40,8 +40,8 @@ tables:
   prescriptions:
     per: {patient_id: 0..2}
     columns:
-      medication: {gen: medication}
-      instructions: {one_of: {Once a day: 3, Twice a day with food: 2, Once a day at bedtime: 1}}
+      medication: {one_of: [Amlodipine 5 mg, Atorvastatin 20 mg, Lisinopril 10 mg, Omeprazole 20 mg, Sertraline 50 mg]}
+      instructions: {one_of: {Once a day: 3, Once a day with food: 2, Once a day at bedtime: 1}}
       refills: {range: [0, 3]}
       prescribed_on: {range: [2025-03-01, 2025-12-31]}
     rows:

@@ -1,4 +1,4 @@
-# Alice has ordered two mugs. The teapot is not on sale yet.
+# Alice's first order has two mugs in it. The teapot is no longer on sale.
 extends: template:core
 schema: template:shop
 

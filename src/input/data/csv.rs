@@ -77,7 +77,9 @@ impl Cell<'_> {
     }
 
     fn field(self, options: &Options) -> Field {
-        let is_null = !self.quoted && (self.text.is_empty() || options.null_text.as_deref() == Some(&self.text));
+        let is_listed = options.null_text.as_deref() == Some(&self.text);
+        // Some exports quote every field, and so write NULL as `""`.
+        let is_null = if self.quoted { is_listed && self.text.is_empty() } else { is_listed || self.text.is_empty() };
         if is_null { Field::Null } else { Field::Text(self.text.into_owned()) }
     }
 }
@@ -238,6 +240,8 @@ mod tests {
         let text = |text: &str| Field::Text(text.into());
         let (_, rows) = read("a,b,c,d\n,\"\",\"x\"\"\n,y\", 007\n").unwrap();
         assert_eq!(rows, [[Field::Null, text(""), text("x\"\n,y"), text(" 007")]]);
+        let options = Options { null_text: Some(String::new()), ..Options::default() };
+        assert_eq!(parse(&source("a.csv", "a\n\"\""), &options).unwrap().rows[0].fields, [Field::Null]);
     }
 
     #[test]

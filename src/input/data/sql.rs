@@ -207,11 +207,10 @@ impl Script<'_> {
         const TYPED_LITERALS: &[&str] =
             &["date", "time", "timestamp", "timestamptz", "interval", "uuid", "json", "jsonb"];
         let typed = |json: Json| Some(Field::Typed(Box::new(json)));
-        if self.tokens.eat_word("array")? || depth > 0 {
-            if depth < MOST_DIMENSIONS && self.tokens.eat('[')? {
-                let items = self.list(']', |script| script.value(depth + 1))?;
-                return Ok(items.into_iter().map(element).collect::<Option<Json>>().and_then(typed));
-            }
+        let may_be_array = self.tokens.eat_word("array")? || depth > 0;
+        if may_be_array && depth < MOST_DIMENSIONS && self.tokens.eat('[')? {
+            let items = self.list(']', |script| script.value(depth + 1))?;
+            return Ok(items.into_iter().map(element).collect::<Option<Json>>().and_then(typed));
         }
         let sign = if self.tokens.eat('-')? { "-" } else { "" };
         if matches!(self.tokens.current, Token::Sign(_)) {
