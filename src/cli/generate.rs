@@ -86,8 +86,11 @@ impl Generate {
                 .help("name them with --out, or with `output:` in the seed file"));
         }
         let settings = self.settings(&project, destination.as_ref())?;
-        let blueprint = self.project.settings.blueprint(&project, settings.target())?;
-        self.warn_of_silenced_triggers(&blueprint, &settings);
+        let mut blueprint = project.blueprint(settings.target())?;
+        if settings.format == Format::Sql && settings.sql.triggers == Triggers::On {
+            blueprint.warnings.extend(sql::live_trigger_warning(&blueprint));
+        }
+        console::remarks(&blueprint, self.project.settings.strict)?;
         let output = Output::new(&blueprint, &settings)?;
         self.send(&output, destination.as_ref())?;
         match &destination {
@@ -170,12 +173,6 @@ impl Generate {
             }
             (None, Some(Destination::Folder(_))) if self.format.is_some() => Ok(Compression::None),
             (asked, _) => Ok(asked.unwrap_or(guess.compression)),
-        }
-    }
-
-    fn warn_of_silenced_triggers(&self, blueprint: &Blueprint, settings: &Settings) {
-        if settings.format == Format::Sql && self.triggers == Some(Triggers::On) && blueprint.has_forward_references() {
-            console::warning("triggers stay off: these tables form a cycle, which loads only with its checks off");
         }
     }
 

@@ -17,10 +17,11 @@ impl CopyText {
 impl Encoder for CopyText {
     #[inline]
     fn row(&self, _number: u64, row: &Row, out: &mut Vec<u8>) {
+        let is_clean = !scan::contains(row.all_bytes(), is_special);
         for &(place, is_plain) in &self.fields {
             match row.bytes(place) {
                 None => out.extend_from_slice(b"\\N"),
-                Some(cell) if is_plain || !scan::contains(cell, is_special) => out.extend_from_slice(cell),
+                Some(cell) if is_clean || is_plain || !scan::contains(cell, is_special) => row.append_to(place, out),
                 Some(cell) => scan::escaped(cell, out, is_special, escape),
             }
             out.push(b'\t');

@@ -65,10 +65,12 @@ impl Encoder for Csv<'_> {
 
     #[inline]
     fn row(&self, _number: u64, row: &Row, out: &mut Vec<u8>) {
+        let is_clean = !scan::contains(row.all_bytes(), is_special);
         for field in &self.fields {
             match (row.bytes(field.place), field.kind) {
                 (None, _) => {}
-                (Some(cell), Kind::Plain) => out.extend_from_slice(cell),
+                (Some(_), Kind::Plain) => row.append_to(field.place, out),
+                (Some(cell), Kind::Text) if is_clean && !is_ambiguous(cell) => row.append_to(field.place, out),
                 (Some(cell), Kind::Text) => write_text(cell, out),
                 (Some(b"t"), Kind::SpreadsheetBool) => out.extend_from_slice(b"TRUE"),
                 (Some(_), Kind::SpreadsheetBool) => out.extend_from_slice(b"FALSE"),
@@ -81,10 +83,19 @@ impl Encoder for Csv<'_> {
 }
 
 #[inline(always)]
+fn is_special(byte: u8) -> bool {
+    (byte == b',') | (byte == b'"') | (byte == b'\n') | (byte == b'\r')
+}
+
+/// Without quotes, Postgres reads these as NULL and as the end of the data.
+#[inline(always)]
+fn is_ambiguous(text: &[u8]) -> bool {
+    matches!(text, b"" | b"\\.")
+}
+
+#[inline(always)]
 fn write_text(text: &[u8], out: &mut Vec<u8>) {
-    let is_special = |byte| (byte == b',') | (byte == b'"') | (byte == b'\n') | (byte == b'\r');
-    // Alone on a line, `\.` would end the data for Postgres.
-    if matches!(text, b"" | b"\\.") || scan::contains(text, is_special) {
+    if is_ambiguous(text) || scan::contains(text, is_special) {
         write_quoted(b"\"", text, out);
     } else {
         out.extend_from_slice(text);

@@ -147,7 +147,7 @@ impl<'a> JsonObject<'a> {
 
     #[inline]
     pub fn write(&self, row: &Row, out: &mut Vec<u8>) {
-        let start = out.len();
+        let (start, is_clean) = (out.len(), !scan::contains(row.all_bytes(), is_special));
         for member in &self.members {
             let cell = row.bytes(member.place);
             if cell.is_none() && member.omits_null {
@@ -158,8 +158,9 @@ impl<'a> JsonObject<'a> {
             }
             match (cell, &member.kind) {
                 (None, _) => out.extend_from_slice(b"null"),
-                (Some(cell), Kind::Integer) => out.extend_from_slice(cell),
-                (Some(cell), Kind::Uuid) => write_plain_string(cell, out),
+                (Some(_), Kind::Integer) => row.append_to(member.place, out),
+                (Some(_), Kind::Uuid) => scan::between(b'"', row, member.place, out),
+                (Some(_), Kind::Text) if is_clean => scan::between(b'"', row, member.place, out),
                 (Some(cell), Kind::Text) => write_json_string(cell, out),
                 (Some(cell), &Kind::Timestamp { zoned }) => write_timestamp(cell, zoned, out),
                 (Some(cell), Kind::Instant) => write_instant(cell, out),
@@ -300,18 +301,11 @@ fn write_on_one_line(json: &[u8], out: &mut Vec<u8>) {
 
 #[inline(always)]
 pub fn write_json_string(text: &[u8], out: &mut Vec<u8>) {
-    if !scan::contains(text, is_special) {
-        return write_plain_string(text, out);
+    out.push(b'"');
+    match scan::contains(text, is_special) {
+        true => scan::escaped(text, out, is_special, escape),
+        false => out.extend_from_slice(text),
     }
-    out.push(b'"');
-    scan::escaped(text, out, is_special, escape);
-    out.push(b'"');
-}
-
-#[inline(always)]
-fn write_plain_string(text: &[u8], out: &mut Vec<u8>) {
-    out.push(b'"');
-    out.extend_from_slice(text);
     out.push(b'"');
 }
 

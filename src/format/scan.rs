@@ -1,5 +1,7 @@
 //! Finds and replaces the bytes that a format must escape. Most values hold none, so the search is what must be fast.
 
+use crate::rows::Row;
+
 /// Whether any byte is `special`, which should be comparisons joined by `|`, without branches.
 ///
 /// Values are too short for a `memchr` to get up to speed. This tests whole blocks, which the compiler turns into vector
@@ -31,6 +33,14 @@ pub fn escaped(bytes: &[u8], out: &mut Vec<u8>, special: impl Fn(u8) -> bool, es
         rest = &rest[at + 1..];
     }
     out.extend_from_slice(rest);
+}
+
+/// Appends a cell that needs no escapes, between quotes.
+#[inline(always)]
+pub fn between(quote: u8, row: &Row, place: usize, out: &mut Vec<u8>) {
+    out.push(quote);
+    row.append_to(place, out);
+    out.push(quote);
 }
 
 pub fn hex_digits(byte: u8) -> [u8; 2] {

@@ -49,6 +49,26 @@ impl Row {
         self.bytes.get(start as usize..end as usize)
     }
 
+    /// The buffer that holds every cell, and perhaps other text, so that one search can clear them all.
+    #[inline]
+    pub fn all_bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Appends a cell's bytes, or nothing for NULL.
+    #[inline(always)]
+    pub fn append_to(&self, column: usize, out: &mut Vec<u8>) {
+        // Copying a fixed length and cutting it back is faster than `memcpy`, which branches on the length.
+        const WINDOW: usize = 48;
+        let Some(cell) = self.bytes(column) else { return };
+        let end = out.len() + cell.len();
+        match self.bytes[self.spans[column].start as usize..].first_chunk::<WINDOW>() {
+            Some(window) if cell.len() <= WINDOW => out.extend_from_slice(window),
+            _ => out.extend_from_slice(cell),
+        }
+        out.truncate(end);
+    }
+
     #[inline]
     pub fn text(&self, column: usize) -> Option<&str> {
         self.bytes(column).map(|bytes| str::from_utf8(bytes).expect("cells are written from text"))

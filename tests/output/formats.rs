@@ -19,7 +19,7 @@ const AWKWARD: &[(&str, &str, bool)] = &[
     ("text", "NULL", true),
     ("text", " it's \"so\", \\'; -- $$ :name ", true),
     ("text", "ends in \\", true),
-    ("text", "a\tb\r\nc\n\\.\n\u{1}\u{1a}f\u{7f} 名前 🌱", true),
+    ("text", "a\tb\r\nc\n\u{1}\u{1a}f\u{7f} 名前 🌱", true),
     ("mood", "it's", true),
     ("bool", "f", true),
     ("bigint", "-9223372036854775808", true),

@@ -93,6 +93,12 @@ fn triggers_are_silent_unless_asked_for() {
 }
 
 #[test]
+fn live_triggers_that_pick_their_own_keys_are_warned_of() {
+    let sandbox = project(&std::fs::read_to_string(case("schemas/signup.sql")).unwrap());
+    generate(&sandbox, "--triggers on --strict").exits(1).says("rows of their own to").says("workspaces");
+}
+
+#[test]
 fn the_summary_says_whom_to_sign_in_as_and_how_to_load() {
     let sandbox = Sandbox::copy_of(case("pets"));
     let run = generate(&sandbox, "--out supabase/seed.sql").succeeds();
@@ -118,6 +124,8 @@ fn the_supabase_cli_resets_a_database_with_our_file() {
 
     let cluster = Cluster::start();
     let database = cluster.supabase();
+    // As on the platform, where this is what spares them from a reset.
+    database.sql("alter schema auth owner to supabase_admin; alter schema extensions owner to supabase_admin");
     for _ in 0..2 {
         supabase(&["db", "reset", "--db-url", &format!("{}?sslmode=disable", database.url), "--yes"]);
         assert_eq!(database.count("auth.users join public.profiles using (id)"), 10);

@@ -3,7 +3,7 @@
 //! The CLIs wrap a file in a transaction of their own, prepare statements before running any, and share one connection
 //! between files. So there is no `BEGIN`, `COPY` or helper object here, and every setting is put back.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Inserts, Options, Script, Triggers, Values, ddl, migrated_rows};
 use crate::format::{Encoder, Layout, scan};
@@ -89,6 +89,23 @@ pub fn advance_sequence(sequence: &Sequence, end: i64) -> Option<String> {
     Some(format!("SELECT pg_catalog.setval({literal}, {end}) FROM {name} WHERE last_value {is_behind} {end}"))
 }
 
+/// What a script cannot do about `--triggers on`.
+pub fn live_trigger_warning(blueprint: &Blueprint) -> Option<String> {
+    if blueprint.has_forward_references() {
+        return Some("triggers stay off: these tables form a cycle, which loads only with its checks off".into());
+    }
+    let schema = &blueprint.schema;
+    let targets = schema.tables.iter().flat_map(|source| &source.companions).map(|companion| &companion.table);
+    let is_doubled = |id: &&String| {
+        schema.position(id).is_some_and(|place| key_known_to_triggers(schema, &schema.tables[place]).is_none())
+    };
+    let doubled = targets.filter(is_doubled).map(String::as_str).collect::<BTreeSet<_>>();
+    (!doubled.is_empty()).then(|| {
+        let tables = Vec::from_iter(doubled).join(", ");
+        format!("triggers add rows of their own to {tables}, which may clash with these; `seed load` merges them")
+    })
+}
+
 /// The clause by which our rows take the place of those that a live trigger has just made in this table.
 fn merge_with_triggers(schema: &Schema, layout: &Layout<'_>) -> String {
     let Some(key) = key_known_to_triggers(schema, layout.table) else { return String::new() };
@@ -161,15 +178,17 @@ impl PostgresValues<'_> {
 impl Values for PostgresValues<'_> {
     #[inline]
     fn write(&self, row: &Row, out: &mut Vec<u8>) {
+        let is_clean = !scan::contains(row.all_bytes(), is_special);
         for (place, kind) in &self.fields {
             match (row.bytes(*place), kind) {
                 (None, _) => out.extend_from_slice(b"NULL"),
                 (Some(b"t"), Kind::Bool) => out.extend_from_slice(b"true"),
                 (Some(b"f"), Kind::Bool) => out.extend_from_slice(b"false"),
-                (Some(cell), Kind::Integer) => out.extend_from_slice(cell),
+                (Some(_), Kind::Integer) => row.append_to(*place, out),
                 // A bare -0 is the integer 0.
                 (Some(cell), Kind::Number) if scan::is_number(cell) && cell != b"-0" => out.extend_from_slice(cell),
-                (Some(cell), Kind::Plain) => write_plain(cell, out),
+                (Some(_), Kind::Plain) => scan::between(b'\'', row, *place, out),
+                (Some(_), Kind::Text) if is_clean => scan::between(b'\'', row, *place, out),
                 (Some(cell), Kind::StandIn(lookups)) => match row.text(*place).and_then(|key| lookups.get(key)) {
                     Some(subquery) => write_subquery(subquery, out),
                     None => write_postgres_text(cell, out),
@@ -191,8 +210,6 @@ fn write_subquery(subquery: &str, out: &mut Vec<u8>) {
 /// A quote is doubled even in an `E` string, because the Go CLI takes `\'` for the end.
 #[inline(always)]
 pub fn write_postgres_text(text: &[u8], out: &mut Vec<u8>) {
-    let needs_backslash = |byte| (byte < b' ') | (byte == b'\\');
-    let is_special = |byte| needs_backslash(byte) | (byte == b'\'');
     if !scan::contains(text, is_special) {
         return write_plain(text, out);
     }
@@ -205,6 +222,16 @@ pub fn write_postgres_text(text: &[u8], out: &mut Vec<u8>) {
         _ => out.extend(b"\\x".iter().chain(&scan::hex_digits(byte))),
     });
     out.push(b'\'');
+}
+
+#[inline(always)]
+fn needs_backslash(byte: u8) -> bool {
+    (byte < b' ') | (byte == b'\\')
+}
+
+#[inline(always)]
+fn is_special(byte: u8) -> bool {
+    needs_backslash(byte) | (byte == b'\'')
 }
 
 #[inline(always)]
