@@ -23,14 +23,15 @@ pub struct Civil {
 impl Civil {
     pub fn from_days(days: i64) -> Self {
         let (cycle, in_cycle) = ((days + MARCH_ZERO).div_euclid(CYCLE), (days + MARCH_ZERO).rem_euclid(CYCLE));
+        let in_cycle = in_cycle as u32;
         let year = (in_cycle - in_cycle / 1460 + in_cycle / 36_524 - in_cycle / 146_096) / 365;
         let in_year = in_cycle - (365 * year + year / 4 - year / 100);
         let from_march = (5 * in_year + 2) / 153;
         let month = (from_march + 2) % 12 + 1;
         Self {
-            year: (cycle * 400 + year + i64::from(month <= 2)) as i32,
-            month: month as u32,
-            day: (in_year - (153 * from_march + 2) / 5 + 1) as u32,
+            year: (cycle * 400 + i64::from(year) + i64::from(month <= 2)) as i32,
+            month,
+            day: in_year - (153 * from_march + 2) / 5 + 1,
         }
     }
 
@@ -122,10 +123,7 @@ pub fn write_date(days: i32, out: &mut Vec<u8>) {
 pub fn write_time(micros: u64, out: &mut Vec<u8>) {
     let (seconds, fraction) = (micros / 1_000_000, micros % 1_000_000);
     write_padded(seconds / 3600, 2, out);
-    out.push(b':');
-    write_padded(seconds / 60 % 60, 2, out);
-    out.push(b':');
-    write_padded(seconds % 60, 2, out);
+    write_pairs(b':', (seconds % 3600) as u32 / 60, (seconds % 60) as u32, out);
     if fraction != 0 {
         out.push(b'.');
         write_padded(fraction, 6, out);
@@ -152,11 +150,24 @@ pub fn write_timestamp(micros: i64, zoned: bool, out: &mut Vec<u8>) {
 
 fn write_civil(civil: Civil, out: &mut Vec<u8>) {
     write_padded(if civil.year > 0 { civil.year } else { 1 - civil.year } as u64, 4, out);
-    out.push(b'-');
-    write_padded(civil.month.into(), 2, out);
-    out.push(b'-');
-    write_padded(civil.day.into(), 2, out);
+    write_pairs(b'-', civil.month, civil.day, out);
 }
+
+/// Appends two numbers of two digits, each after the mark.
+#[inline]
+fn write_pairs(mark: u8, first: u32, second: u32, out: &mut Vec<u8>) {
+    let ([a, b], [c, d]) = (PAIRS[first as usize], PAIRS[second as usize]);
+    out.extend_from_slice(&[mark, a, b, mark, c, d]);
+}
+
+static PAIRS: [[u8; 2]; 100] = {
+    let (mut pairs, mut number) = ([[0; 2]; 100], 0);
+    while number < 100 {
+        pairs[number as usize] = [b'0' + number / 10, b'0' + number % 10];
+        number += 1;
+    }
+    pairs
+};
 
 fn write_era(civil: Civil, out: &mut Vec<u8>) {
     if civil.year <= 0 {
@@ -167,11 +178,12 @@ fn write_era(civil: Civil, out: &mut Vec<u8>) {
 /// Appends a number with leading zeros up to `width` digits.
 #[inline(always)]
 pub fn write_padded(number: u64, width: usize, out: &mut Vec<u8>) {
-    let digit = |unit: u16| b'0' + (number as u16 / unit % 10) as u8;
     // The parts of dates and times have fixed widths, and copying a fixed number of bytes needs no call.
     match (width, number) {
-        (2, ..100) => out.extend_from_slice(&[digit(10), digit(1)]),
-        (4, ..10_000) => out.extend_from_slice(&[digit(1000), digit(100), digit(10), digit(1)]),
+        (2, ..100) => out.extend_from_slice(&PAIRS[number as usize]),
+        (4, ..10_000) => {
+            out.extend_from_slice([PAIRS[number as usize / 100], PAIRS[number as usize % 100]].as_flattened())
+        }
         _ => write_any_width(number, width, out),
     }
 }

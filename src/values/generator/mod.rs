@@ -127,6 +127,11 @@ impl Generator {
         }
     }
 
+    /// Whether it tells of the row's person, place or locale.
+    pub(super) fn is_personal(&self) -> bool {
+        !self.is_roster && self.template().is_some_and(Template::reads_persona)
+    }
+
     /// The type that suits its values best.
     pub fn natural_type(&self) -> Type {
         match self.kind {

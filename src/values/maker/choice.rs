@@ -2,15 +2,20 @@
 
 use std::collections::HashSet;
 
-use super::Make;
 use super::ordered::Allowed;
+use super::{Make, Maker};
 use crate::expr::Value;
 use crate::schema::Type;
 use crate::values::distribution::Zipf;
+use crate::values::generator::Generator;
 use crate::values::style::Source;
-use crate::values::{Axis, Cue, Limits, Style};
+use crate::values::{Axis, Cue, Limits, Style, World};
 
 const FLAGS: [[&str; 2]; 3] = [["f", "t"], ["0", "1"], ["false", "true"]];
+
+/// Most rows of a working app are in one of these states.
+const HEALTHY: [&str; 9] =
+    ["active", "enabled", "published", "paid", "approved", "confirmed", "available", "open", "completed"];
 
 #[derive(Debug)]
 pub struct Choice {
@@ -26,10 +31,12 @@ enum Odds {
     /// One value takes a share of the rows, besides its even part of the rest.
     Favouring(usize, f64),
     Zipf(Zipf),
+    /// The value that the persona would have, if it is among them.
+    Personal(Maker),
 }
 
 impl Choice {
-    pub fn new(ty: &Type, style: &Style, limits: &Limits) -> Option<Self> {
+    pub fn new(ty: &Type, style: &Style, limits: &Limits, world: World) -> Option<Self> {
         let all = match (&limits.choices, ty) {
             (Some(choices), _) => choices,
             (None, Type::Enum { labels, .. }) => &labels[..],
@@ -39,12 +46,34 @@ impl Choice {
         let folded = matches!(ty, Type::Text { folded: true, .. });
         let mut seen = HashSet::new();
         let is_new = |value: &&String| seen.insert(if folded { value.to_lowercase() } else { (*value).clone() });
-        Self::among(all.iter().filter(|value| admits(ty, limits, value)).filter(is_new).cloned().collect(), style)
+        let choice =
+            Self::among(all.iter().filter(|value| admits(ty, limits, value)).filter(is_new).cloned().collect(), style)?;
+        let is_personal =
+            matches!(choice.odds, Odds::Even) && style.generator().is_some_and(|generator| generator.is_personal());
+        let is_named = |maker: &Maker| {
+            (0..8).any(|sample| choice.place_of(maker, &Cue::of_index(sample), &mut Vec::new()).is_some())
+        };
+        let alternatives = style.generator().filter(|_| is_personal).into_iter().flat_map(Generator::and_alternatives);
+        let personal = alternatives
+            .filter_map(|generator| Maker::new(&Type::TEXT, &style.with(generator), &Limits::default(), world))
+            .find(is_named);
+        Some(Self { odds: personal.map_or(choice.odds, Odds::Personal), ..choice })
+    }
+
+    /// Where the value of another maker is among these, in any case. `scratch` is left as it was.
+    fn place_of(&self, maker: &Maker, cue: &Cue, scratch: &mut Vec<u8>) -> Option<usize> {
+        let start = scratch.len();
+        maker.write(*cue, scratch);
+        let place = self.values.iter().position(|value| value.as_bytes().eq_ignore_ascii_case(&scratch[start..]));
+        scratch.truncate(start);
+        place
     }
 
     pub fn among(values: Vec<String>, style: &Style) -> Option<Self> {
         let place = |text: &str| values.iter().position(|value| value == text);
         let usual = style.usual.as_ref().and_then(|usual| place(&usual.text));
+        let is_healthy = |value: &String| HEALTHY.iter().any(|word| value.eq_ignore_ascii_case(word));
+        let usual = usual.or_else(|| values.iter().position(is_healthy));
         let odds = match (&style.source, style.odds(), usual) {
             (&Source::Zipf(exponent), ..) => Odds::Zipf(Zipf::new(exponent, values.len() as u64)),
             (_, Some(chance), _) if FLAGS.iter().any(|pair| values == pair) => Odds::Flag(chance),
@@ -81,7 +110,10 @@ impl Make for Choice {
             Odds::Flag(chance) => usize::from(draw.chance(chance)),
             Odds::Favouring(index, share) if draw.chance(share) => index,
             Odds::Zipf(zipf) => zipf.rank(&mut draw) as usize,
-            Odds::Even | Odds::Favouring(..) => draw.below(self.size()) as usize,
+            Odds::Personal(ref maker) if cue.turn.is_some() => {
+                self.place_of(maker, cue, out).unwrap_or_else(|| draw.below(self.size()) as usize)
+            }
+            Odds::Even | Odds::Favouring(..) | Odds::Personal(_) => draw.below(self.size()) as usize,
         };
         match self.values[index].as_bytes() {
             &[byte] => out.push(byte),

@@ -58,9 +58,9 @@ impl Maker {
                 Self::of(json::new(style, limits, world)?)
             }
             Type::Bool | Type::Enum { .. } | Type::Other { .. } => {
-                return Some(Self::of(Choice::new(ty, style, limits)?));
+                return Some(Self::of(Choice::new(ty, style, limits, world)?));
             }
-            _ if limits.choices.is_some() => return Some(Self::of(Choice::new(ty, style, limits)?)),
+            _ if limits.choices.is_some() => return Some(Self::of(Choice::new(ty, style, limits, world)?)),
             &Type::Text { max, folded, .. } => {
                 return Some(Self::of(text::Text::new(max, folded, style, limits, world)?));
             }

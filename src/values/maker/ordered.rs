@@ -24,13 +24,13 @@ impl Allowed {
     pub fn new(axis: Axis, limits: &Limits) -> Option<Self> {
         let ((low, high), resolution) = (axis.bounds(), axis.resolution());
         let (low, high) = (limits.min.map_or(low, |min| min.max(low)), limits.max.map_or(high, |max| max.min(high)));
-        let (step, remainder) = match limits.step {
-            Some((modulus @ 1.., remainder)) if resolution == 1 || resolution % modulus != 0 => {
-                (modulus.min(power(37)), remainder)
-            }
-            _ => (resolution, 0),
-        };
-        Self::between(low, high, step, remainder)
+        let Some((modulus @ 1.., remainder)) = limits.step else { return Self::between(low, high, resolution, 0) };
+        let (modulus, remainder) = (modulus.min(power(31)), modulo(remainder, modulus));
+        // The values on both the step and the type's resolution repeat with the least common multiple of the two.
+        let repeats = (1..=resolution).find(|times| modulo(times * modulus, resolution) == 0)?;
+        let first =
+            (0..repeats).map(|times| remainder + times * modulus).find(|&ticks| modulo(ticks, resolution) == 0)?;
+        Self::between(low, high, repeats * modulus, first)
     }
 
     fn between(low: i128, high: i128, step: i128, remainder: i128) -> Option<Self> {

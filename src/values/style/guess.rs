@@ -37,7 +37,11 @@ fn by_type(names: &Names, ty: &Type, default: &str) -> Style {
         Type::Uuid => {
             Style { reads_persona: false, ..known(if is_time_ordered(default) { "uuid_v7" } else { "uuid" }) }
         }
-        Type::Enum { .. } => Style { usual: usual(literal, 0.4), null_rate: Some(0.05), ..Style::default() },
+        Type::Enum { .. } => {
+            let style =
+                names.find(Class::Text).filter(|found| found.is_personal()).map_or_else(Style::default, Style::of);
+            Style { usual: usual(literal, 0.4), null_rate: Some(0.05), ..style }
+        }
         Type::Date | Type::Timestamp { .. } => moment(names, default),
         Type::Time { .. } => named(Class::Clock),
         Type::Inet | Type::Cidr if names.column.concat().contains("v6") => known("ipv6"),
@@ -83,7 +87,7 @@ fn text(names: &Names, default: &str, literal: Option<String>) -> Style {
         }
         found => found.or_else(|| typed_text(names)),
     };
-    if names.is_own_name() {
+    if names.is_own_name() || (names.column.len() == 1 && names.last() == "text") {
         let style = found.map_or_else(|| subject(names), Style::of);
         return Style { null_rate: Some(0.0), ..style };
     }
@@ -126,19 +130,21 @@ fn typed_text(names: &Names) -> Option<&'static Generator> {
 
 /// The style of the names of the table's rows.
 fn subject(names: &Names) -> Style {
-    names.subject().map_or_else(|| qualified(names.noun()), Style::of)
+    names.subject().map_or_else(|| qualified(names.nouns()), Style::of)
 }
 
 /// For `widget_name`, where nothing is known of widgets.
 fn unowned_name(names: &Names) -> Style {
-    qualified(names.column.iter().nth_back(1).map_or("", String::as_str))
+    qualified(&names.column[..names.column.len() - 1])
 }
 
-fn qualified(noun: &str) -> Style {
-    let mut letters = noun.chars();
-    let capitalised = letters.next().filter(char::is_ascii_alphabetic).map(|first| first.to_ascii_uppercase());
-    let noun = capitalised.filter(|_| noun.len() > 2).map(|first| format!("{first}{}", letters.as_str()).into());
-    Style { noun, ..known("qualifier") }
+/// "Standard Media Type", from the words of a name.
+fn qualified(words: &[String]) -> Style {
+    let is_word = |word: &&String| word.len() > 2 && word.bytes().all(|byte| byte.is_ascii_lowercase());
+    let capitalised = |word: &String| word[..1].to_uppercase() + &word[1..];
+    let words: Vec<String> = words.iter().filter(is_word).map(capitalised).collect();
+    let noun = Some(words.join(" ")).filter(|noun| (1..=30).contains(&noun.len()));
+    Style { noun: noun.map(Into::into), ..known("qualifier") }
 }
 
 /// The words of a generator that only picks among single words.

@@ -18,10 +18,10 @@ pub enum Class {
 
 /// Words that mean a thing's name, and words that mean its text.
 const NAMING: [&str; 5] = ["name", "title", "label", "headline", "displayname"];
-const TELLING: [&str; 9] = ["text", "body", "content", "description", "desc", "summary", "about", "details", "message"];
+const TELLING: [&str; 8] = ["text", "body", "content", "description", "desc", "summary", "about", "details"];
 /// Words at the end of a column's name that say how it is kept, not what it is.
 const FORMS: &str = "str string value val json jsonb raw list array md plain normalized lower lowercase canonical \
-    encrypted cached cache override template en de fr es it pt nl ja zh ar new old";
+    encrypted snapshot cached cache override template en de fr es it pt nl ja zh ar new old";
 /// Words at the end of a table's name that do not say what its rows are.
 const TABLE_FORMS: &str = "translation history version detail info data archive master tbl table v entity model record";
 
@@ -68,6 +68,11 @@ impl Names {
     /// What a row of the table is.
     pub fn noun(&self) -> &str {
         self.table.last().map_or("", String::as_str)
+    }
+
+    /// The noun with the word before it: `media type`.
+    pub fn nouns(&self) -> &[String] {
+        &self.table[self.table.len().saturating_sub(2)..]
     }
 
     pub fn last(&self) -> &str {
@@ -138,6 +143,7 @@ impl Names {
             // `city_name` is a city, whatever the table.
             Some(owner) if is_naming && !self.is_own_name() => get(class, "", owner),
             _ if is_naming => owned_by(self.noun()).or_else(|| self.subject()),
+            _ if general == "text" => owned_by(self.noun()),
             _ => self.table.iter().rev().find_map(|word| owned_by(word)),
         };
         // `country_name` is the row's country, unless the table lists countries.

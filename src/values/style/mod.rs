@@ -93,6 +93,11 @@ impl Style {
         Self { null_rate: Some(generator.null_rate), reads_persona, ..Self::from(Source::Generator(generator)) }
     }
 
+    /// Another generator, for the same table and party.
+    pub(super) fn with(&self, generator: &'static Generator) -> Self {
+        Self { party: self.party, table: self.table.clone(), ..Self::of(generator) }
+    }
+
     /// Evenly over whatever the limits allow, which is what a seed file's `range` asks for.
     pub fn uniform() -> Self {
         Self::from(Source::Uniform)

@@ -148,6 +148,50 @@ fn arrays_hold_their_members_and_keep_their_lengths() {
 }
 
 #[test]
+fn distributions_keep_to_their_limits() {
+    let limits = between(Some(10), Some(19));
+    let counts = |style: Style| {
+        let mut counts = [0; 10];
+        for text in values(&Maker::new(&Type::INT, &style, &limits, world()).unwrap(), 2000) {
+            counts[text.parse::<usize>().unwrap() - 10] += 1;
+        }
+        counts
+    };
+    let (even, zipf, bell) = (counts(Style::uniform()), counts(Style::zipf(1.0)), counts(Style::normal(18, 1)));
+    assert!(even.iter().all(|count| (150..250).contains(count)), "{even:?}");
+    assert!(zipf[0] > zipf[1] && zipf[1] > zipf[4] && zipf[9] > 0, "{zipf:?}");
+    assert!(bell[8] > bell[7] && bell[7] > bell[6] && bell[0] == 0, "{bell:?}");
+}
+
+/// Limits come from users' constraints, so none may overflow, however far out.
+#[test]
+fn ordered_values_stay_within_any_limits() {
+    use crate::expr::Value;
+    let mut draw = world().seed;
+    for (sql, ty) in every_type() {
+        let Some(axis) = Axis::of(&ty).filter(|_| !matches!(ty, Type::Real | Type::Double)) else { continue };
+        let (low, high) = axis.bounds();
+        for generator in
+            ["price", "latitude", "ends_at", "birth_date", "boolean", "time"].map(Generator::known).repeat(10)
+        {
+            let mut tick = || Some(draw.between(low, high) >> draw.below(100)).filter(|_| draw.chance(0.7));
+            let limits = Limits { step: tick().map(|step| (step.abs() % 50 + 1, 1)), ..between(tick(), tick()) };
+            for style in [Style::of(generator), Style::uniform(), Style::zipf(1.5), Style::normal(high, high)] {
+                let Some(maker) = Maker::new(&ty, &style, &limits, world()) else { continue };
+                for text in [values(&maker, 2), listed(&maker, 2)].concat() {
+                    let Some((ticks, _)) = Value::parse(&text, &ty).ok().and_then(|value| axis.around(&value)) else {
+                        continue;
+                    };
+                    let is_on_step = limits.step.is_none_or(|(step, remainder)| (ticks - remainder) % step == 0);
+                    let is_between = (limits.min.unwrap_or(low)..=limits.max.unwrap_or(high)).contains(&ticks);
+                    assert!(is_on_step && is_between, "{sql} gave {text} for {limits:?}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
 fn an_axis_finds_the_ticks_around_a_value() {
     use crate::expr::Value;
     let around = |ty: &Type, text, of: &Type| Axis::of(ty).unwrap().around(&Value::parse(text, of).unwrap());

@@ -135,6 +135,17 @@ fn defaults_and_names_set_the_odds() {
 }
 
 #[test]
+fn an_enum_agrees_with_the_row_where_it_can() {
+    let labelled = |name: &str, labels: &[&str]| {
+        let labels = labels.iter().map(|label| label.to_string()).collect();
+        column("people", name, &Type::Enum { name: name.into(), labels }, None)
+    };
+    assert_eq!(labelled("gender", &["M", "F", "X"]), column("people", "gender", &varchar(1), None));
+    assert_eq!(share(&labelled("currency", &["aud", "eur", "usd"]), "usd"), 1.0);
+    assert!(share(&labelled("status", &["BANNED", "ACTIVE", "NEW", "GONE"]), "ACTIVE") > 0.4);
+}
+
+#[test]
 fn json_follows_a_default_or_a_shape() {
     let default = r#"'{"theme": "dark", "alerts": {"email": true}, "city": "", "ids": []}'::jsonb"#;
     let like_default =
@@ -145,9 +156,9 @@ fn json_follows_a_default_or_a_shape() {
     let shape =
         serde_json::json!({"to": "\"{{first_name}}\" <{{ email }}>", "n": "{{quantity}}", "fixed": [1.5, null, true]});
     let like_shape = Pattern::new(r#"^\{"to":"\\"\w+\\" <\S+@\S+>","n":\d+,"fixed":\[1.5,null,true\]\}$"#).unwrap();
-    for text in
-        values(&Maker::new(&Type::JSONB, &Style::json(&shape).unwrap(), &Limits::default(), world()).unwrap(), 20)
-    {
+    let makers = [Type::JSONB, Type::TEXT]
+        .map(|ty| Maker::new(&ty, &Style::json(&shape).unwrap(), &Limits::default(), world()).unwrap());
+    for text in makers.iter().flat_map(|maker| values(maker, 20)) {
         assert!(like_shape.matches(&text), "{text}");
     }
 }

@@ -39,5 +39,6 @@ pub const ALL: &[G] = &[
         .on("specs attributes:product,variant,item properties:product,variant,item"),
     G::json("json_content", "text as an object", r#"{"text": "{{sentence}}"}"#).on("content body message description"),
     G::json("json_headers", "HTTP headers as an object", r#"{"content-type": "application/json"}"#).on("headers"),
+    G::json("json_links", "a list of web addresses", r#"["{{url}}"]"#).on("links urls"),
     G::json("json_tags", "a list of tags", r#"["{{tag}}", "{{word}}"]"#).on("tags labels keywords"),
 ];

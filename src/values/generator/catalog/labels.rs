@@ -52,6 +52,8 @@ pub const ALL: &[G] = &[
         .on("source origin medium via"),
     G::token("contact_channel", "a way to reach someone", "email|email|sms|push|phone").on("channel"),
     G::token("provider", "a sign-in provider", "google|github|apple|azure|email").on("provider idp issuer service"),
+    G::token("payment_provider", "a payment gateway", "stripe|stripe|paypal|adyen")
+        .on("gateway provider:billing,payment,subscription,invoice"),
     G::token("platform", "an operating system", "ios|android|windows|macos|linux").on("platform os operatingsystem"),
     G::token("device", "a kind of device", "desktop|desktop|mobile|mobile|tablet").on("device devicetype"),
     G::text("browser", "a browser", "Chrome|Chrome|Safari|Firefox|Edge").on("browser"),

@@ -66,10 +66,11 @@ pub const ALL: &[G] = &[
     G::number("rate", "a rate", 0.5, 10.0, 0.01).on("rate multiplier"),
     G::number("age", "an adult's age", 18.0, 69.0, 1.0).spread(Spread::Age).on("age"),
     G::number("year", "a recent year", 1990.0, 2025.0, 1.0).spread(Spread::MostlyHigh).on("year yr founded"),
-    G::number("month", "a month's number", 1.0, 12.0, 1.0).on("month months"),
+    G::number("month", "a month's number", 1.0, 12.0, 1.0).on("month"),
     G::number("day", "a day of the month", 1.0, 28.0, 1.0).on("day"),
     G::number("day_of_week", "a weekday's number", 1.0, 6.0, 1.0).on("weekday dow dayofweek"),
-    G::number("days", "a number of days", 1.0, 30.0, 1.0).on("days weeks duration:rental,trial"),
+    G::number("days", "a number of days", 1.0, 30.0, 1.0).on("days weeks months duration:rental,trial"),
+    G::number("years", "a number of years", 1.0, 15.0, 1.0).mostly_low().on("years experience"),
     G::number("hours", "a number of hours", 1.0, 12.0, 0.5).on("hours hour"),
     G::number("minutes", "a number of minutes", 15.0, 180.0, 5.0).on("minutes mins duration runtime length:film,movie"),
     G::number("seconds", "a number of seconds", 5.0, 3600.0, 5.0).mostly_low().on("seconds secs timeout ttl interval"),
@@ -89,6 +90,7 @@ pub const ALL: &[G] = &[
     G::number("pages", "the pages of a book", 90.0, 720.0, 1.0).on("pages pagecount"),
     G::number("port", "a network port", 1024.0, 9999.0, 1.0).on("port"),
     G::number("http_status", "an HTTP status", 200.0, 204.0, 1.0).mostly_low().on("statuscode httpstatus responsecode"),
-    G::number("numeric_id", "a number that stands for something", 1.0, 9999.0, 1.0).on("id number no code"),
+    G::number("numeric_id", "a number that stands for something", 1.0, 9999.0, 1.0)
+        .on("id code number:account,order,invoice,reference"),
     G::number("numeric_postcode", "five digits", 10_000.0, 99_999.0, 1.0).on("zip zipcode postcode postalcode"),
 ];

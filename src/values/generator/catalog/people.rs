@@ -59,7 +59,7 @@ pub const ALL: &[G] = &[
         Account Executive|Consultant|Buyer|Copywriter}|{Marketing|Sales|Operations|Finance|Support|Office|Project} \
         {Manager|Director|Coordinator|Assistant}|Head of {Sales|Product|Design|People|Engineering}",
     )
-    .on("jobtitle job occupation profession position designation contacttitle name:job,position \
+    .on("jobtitle job occupation profession position designation contacttitle name:position headline:user,profile title:job \
         title:contact,employee,staff,person,user,profile,member,lead,customer,speaker,candidate"),
     G::text(
         "bio",

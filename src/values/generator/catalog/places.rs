@@ -13,6 +13,7 @@ pub const ALL: &[G] = &[
     G::code("address", "a full postal address", address)
         .or("street_address")
         .on("fulladdress formattedaddress postaladdress mailingaddress"),
+    G::text("address_label", "what an address is to its owner", "Home|Home|Work|Office|Parents").on("label:address"),
     G::code("city", "a city", |pen| pen.name(&pen.city().name))
         .on("city town locality municipality location place birthplace hometown destination"),
     G::code("region", "a state, province or region", |pen| pen.text(pen.city().region)).or("region_code").on(

@@ -12,8 +12,8 @@ pub const WORDS: &str = "acorn|amber|anchor|apple|arrow|aspen|atlas|autumn|badge
 
 pub const ALL: &[G] = &[
     G::token("word", "a word", WORDS).on("word term"),
-    G::text(
-        "phrase",
+    G::text("option", "an option in a poll or quiz", "Yes|No|Not sure|Sometimes|Every day|Once a week|All of the above|None of these").on("text:choice,option label:choice,option"),
+    G::text("phrase",
         "two or three words",
         "{quarterly|annual|standard|internal|regional|shared|revised|final|initial|weekly|general|detailed} \
         {review|summary|plan|update|report|schedule|overview|estimate|request|outline|notice|record}",
@@ -41,8 +41,8 @@ pub const ALL: &[G] = &[
     G::text(
         "description",
         "a short description",
-        "{Used by|Set up for|Maintained by|Shared with} {the sales team|the support team|our main office|new customers|\
-        the whole company|partners} {for day-to-day work|during busy periods|on larger projects|since last spring}.\
+        "{Used by|Set up for|Maintained by|Shared with} {the sales team|the support team|our main office|\
+        the operations group} {for day-to-day work|during busy periods|on larger projects|since last spring}.\
         {| Reviewed every quarter.| Ask before making changes.| Replaces the older version.| Suggestions are welcome.}",
     )
     .on("description desc descr about overview info purpose"),

@@ -150,12 +150,12 @@ impl Planner {
     fn string(&self, model: Model<'_>, style: &Style, limits: &Limits) -> Option<Node> {
         let text = |style: &Style, limits: &Limits| Maker::new(&Type::TEXT, style, limits, self.world).map(Node::Bare);
         let pieces = match (model, model.generator()) {
-            (_, Some(generator)) => vec![text(&styled(generator, style), limits)?],
+            (_, Some(generator)) => vec![text(&style.with(generator), limits)?],
             (Model::Shape(Json::String(shape)), _) if limits.json.is_none() => {
                 let pieces = placeholders(shape).flat_map(|(before, name)| {
                     let made = name
                         .and_then(Generator::find)
-                        .and_then(|generator| text(&styled(generator, style), &Limits::default()));
+                        .and_then(|generator| text(&style.with(generator), &Limits::default()));
                     [Some(Node::Literal(before.into())), made]
                 });
                 pieces.flatten().collect()
@@ -172,7 +172,7 @@ impl Planner {
         let is_free = implied_kind(limits, &JsonLimits::default()).is_none() && limits.excluded.is_empty();
         let (ty, style) = match (model.generator(), model.json()) {
             (Some(generator), _) => {
-                (if is_free { generator.natural_type() } else { Type::BIGINT }, styled(generator, style))
+                (if is_free { generator.natural_type() } else { Type::BIGINT }, style.with(generator))
             }
             (_, Some(number)) if is_free => return Some(Node::Literal(number.to_string())),
             _ => (Type::BIGINT, style.guess_part(None, &Type::BIGINT)),
@@ -192,13 +192,6 @@ impl Planner {
         let values = ["false", "true"].map(String::from).into_iter().filter(|value| !limits.excluded.contains(value));
         Choice::among(values.collect(), &style).map(|choice| Node::Bare(Maker::of(choice)))
     }
-}
-
-/// A generator's style, for the same party as the value that it is part of.
-fn styled(generator: &'static Generator, whole: &Style) -> Style {
-    let mut style = Style::of(generator);
-    (style.party, style.table) = (whole.party, whole.table.clone());
-    style
 }
 
 fn is_blank(json: &Json) -> bool {

@@ -8,7 +8,7 @@ use super::Make;
 use crate::values::generator::Generator;
 use crate::values::pattern::{Class, Condition, Listing, Node, Walk};
 use crate::values::spelling::{Spelling, as_text, cut};
-use crate::values::style::Usual;
+use crate::values::style::{self, Usual};
 use crate::values::{Case, Cue, Limits, Pattern, Style, World};
 use wording::Wording;
 
@@ -99,6 +99,9 @@ impl Text {
                     .into_iter()
                     .filter_map(|wording| wording.with_affixes(style, limits)),
             );
+        // A seed file's pattern says all that is wanted.
+        let is_free = !matches!(style.source, style::Source::Uniform) || limits.patterns.is_empty();
+        let wordings = wordings.take(if is_free { usize::MAX } else { 0 });
         let mut sources = wordings.map(Source::Wording).chain(limits.patterns.iter().cloned().map(Source::Pattern));
         sources.find(|source| self.suits(source)).or_else(|| {
             let is_listed = (0..ATTEMPTS * 4).any(|sample| self.passes(&Source::List, &Cue::of_index(sample), None, 0));

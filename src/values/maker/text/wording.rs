@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::schema::Type;
 use crate::values::generator::{Generator, Kind, Pen, Tagging, Template, Writer, plain_word};
 use crate::values::locale::Country;
 use crate::values::maker::Maker;
 use crate::values::maker::choice::Choice;
 use crate::values::spelling::{Spelling, char_count, cut, digit_count, push_number};
-use crate::values::style::persona_of;
+use crate::values::style::{Source, persona_of};
 use crate::values::{Case, Cue, Limits, Style, World};
 
 /// The length of `a@a.test`.
@@ -46,6 +47,12 @@ enum Body {
 impl Wording {
     /// From the style's generator, or from the first of its alternatives that need not be cut or padded.
     pub fn best(style: &Style, limits: &Limits, world: World) -> Self {
+        if let Source::Shape(_) = style.source {
+            let json =
+                Maker::new(&Type::JSONB, style, &Limits::default(), world).map(|maker| Body::Typed(Arc::new(maker)));
+            let ordinary = Self::new(Generator::known("json_metadata"), style, limits, world);
+            return Self { body: json.unwrap_or(ordinary.body), ..ordinary };
+        }
         let is_short = limits.max_length.is_some_and(|max| max < 12);
         let generator = style.generator().unwrap_or_else(|| Generator::known(if is_short { "word" } else { "phrase" }));
         let is_tight = limits.max_length.is_some_and(|max| max < 60) || limits.min_length > 1;
@@ -265,8 +272,7 @@ impl Wording {
 }
 
 fn typed(generator: &'static Generator, style: &Style, world: World) -> Body {
-    let mut own = Style::of(generator);
-    own.party = style.party;
+    let own = style.with(generator);
     let maker = match generator.kind {
         Kind::Flag(_) => Choice::among(vec!["false".into(), "true".into()], &own).map(Maker::of),
         _ => Maker::new(&generator.natural_type(), &own, &Limits::default(), world),
