@@ -7,5 +7,6 @@ mod load;
 mod output;
 mod schemas;
 mod seed_files;
+mod solver;
 #[allow(dead_code, unused_imports)]
 mod support;

@@ -1,0 +1,66 @@
+//! Data that hangs together with no configuration.
+
+use super::Subject;
+use crate::support::case;
+
+const TRACKER: &str = "
+create table profiles (id uuid primary key references auth.users, email text not null, created_at timestamptz not null);
+create table teams (id serial primary key, name text not null, created_at timestamptz not null);
+create table members (team_id int references teams, user_id uuid references profiles, role text not null,
+  primary key (team_id, user_id));
+create table projects (id serial primary key, team_id int not null references teams, created_at timestamptz not null);
+create table labels (id serial primary key, team_id int not null references teams);
+create table tasks (id serial primary key, project_id int not null references projects,
+  team_id int not null references teams, label_id int references labels, author_id uuid not null references profiles,
+  parent_id int references tasks, created_at timestamptz not null, updated_at timestamptz not null, deleted_at timestamptz);
+create table drafts (id serial primary key, user_id uuid not null, project_id int);
+";
+
+#[test]
+fn relations_and_times_agree() {
+    let database = Subject::new(TRACKER).seeded(&["--count", "40", "--count", "tasks=1300"]);
+    let none = |rows: &str| assert_eq!(database.count(rows), 0, "{rows}");
+    none("tasks t join projects p on p.id = t.project_id where p.team_id <> t.team_id");
+    none("tasks t join labels l on l.id = t.label_id where l.team_id <> t.team_id");
+    none("tasks t where (team_id, author_id) not in (select team_id, user_id from members)");
+    none("tasks t join projects p on p.id = t.project_id where t.created_at < p.created_at");
+    none("tasks where updated_at < created_at or updated_at > '2026-01-01' or parent_id >= id");
+    none("tasks t join tasks parent on parent.id = t.parent_id where parent.project_id <> t.project_id");
+    none("profiles p join auth.users u using (id) where p.email <> u.email");
+    none("drafts where user_id not in (select id from auth.users) or project_id not in (select id from projects)");
+    assert!(database.count("tasks where parent_id is not null") > 300);
+    assert!((1..260).contains(&database.count("tasks where deleted_at is not null")));
+    let spread = "select max(n) > 3 * min(n) from (select count(*) n from tasks group by project_id) counts";
+    assert_eq!(database.sql(spread), "t");
+}
+
+#[test]
+fn each_of_the_first_users_owns_something_everywhere() {
+    let subject = Subject::new(TRACKER);
+    let rows = subject.generate(&["--format", "json"]).succeeds().json();
+    for user in &rows["auth.users"].as_array().unwrap()[..5] {
+        for (table, column) in [("members", "user_id"), ("tasks", "author_id"), ("drafts", "user_id")] {
+            assert!(rows[table].as_array().unwrap().iter().any(|row| row[column] == user["id"]), "{table}");
+        }
+    }
+}
+
+#[test]
+fn a_seeded_user_has_what_signing_up_gives() {
+    let database = Subject::new(&std::fs::read_to_string(case("schemas/signup.sql")).unwrap()).seeded(&[]);
+    let signed_up = "auth.users u
+        join profiles p on (p.id, p.email, p.full_name) = (u.id, u.email, u.raw_user_meta_data ->> 'full_name')
+        join workspaces w on w.owner_id = u.id and w.personal and w.name = 'Personal'";
+    assert_eq!(database.count(signed_up), 10);
+    assert_eq!(database.count("workspaces where not personal"), 10);
+    assert_eq!(
+        database.count(
+            "workspaces w join memberships m on (w.id, w.owner_id, 'owner') = (m.workspace_id, m.user_id, m.role)"
+        ),
+        20
+    );
+    assert_eq!(
+        database.count("notes where (workspace_id, author_id) in (select workspace_id, user_id from memberships)"),
+        10
+    );
+}

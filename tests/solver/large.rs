@@ -1,0 +1,50 @@
+//! Past a table's first thousand rows, keys are kept apart by construction rather than by looking.
+
+use super::Subject;
+
+const KEYS: &str = "
+create table people (id uuid primary key, email text not null, badge char(3) not null unique,
+  code text not null unique check (code ~ '^[A-Z]{2}-[0-9]{5}$'), seat int not null unique check (seat between 1 and 3000),
+  initials char(1) unique, boss_id uuid references people, created_at timestamptz not null);
+create unique index on people (lower(email));
+create table passports (person_id uuid primary key references people, created_at timestamptz not null);
+create table follows (a uuid references people, b uuid references people, primary key (a, b), check (a <> b));
+create type weekday as enum ('mon', 'tue');
+create table shifts (person_id uuid references people, day weekday, primary key (person_id, day));
+create table lists (id serial primary key);
+create table entries (list_id int references lists, person_id uuid references people, primary key (list_id, person_id));
+";
+
+#[test]
+fn large_tables_keep_every_key_without_keeping_their_rows() {
+    let subject = Subject::with(
+        KEYS,
+        "tables: {entries: {per: {list_id: 0..3}}, shifts: {count: 4400}, passports: {count: 2200}}",
+    );
+    let run = subject.generate(&["--count", "2200", "--strict"]).succeeds().never_shows("in memory");
+    let database = subject.load(&run);
+    let counts = ["people", "passports", "follows", "shifts", "entries"].map(|table| database.count(table));
+    assert_eq!(counts, [2200, 2200, 2200, 4400, 3300]);
+    assert_eq!(database.count("passports c join people p on p.id = c.person_id where c.created_at < p.created_at"), 0);
+}
+
+#[test]
+fn a_rule_that_needs_every_row_is_named() {
+    let subject = Subject::new(
+        "create table stays (during tstzrange not null, constraint apart exclude using gist (during with &&))",
+    );
+    let run = subject.generate(&["--count", "stays=1100"]).succeeds().says("kept in memory, because of apart");
+    assert_eq!(subject.load(&run).count("stays"), 1100);
+}
+
+#[test]
+fn the_last_of_ten_billion_rows_need_none_before_them() {
+    let subject = Subject::new(
+        "create table orders (id bigserial primary key, reference uuid not null unique);
+         create table items (order_id bigint references orders, line int, primary key (order_id, line))",
+    );
+    let shard = ["--count", "10000000000", "--shard", "1000000000/1000000000", "--format", "json"];
+    let rows = subject.generate(&shard).succeeds().json();
+    assert_eq!(rows["orders"][9]["id"], 10_000_000_000_u64);
+    assert_eq!(rows["items"].as_array().unwrap().len(), 10);
+}

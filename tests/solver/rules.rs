@@ -1,0 +1,106 @@
+//! Each kind of rule, in the shapes that real schemas give it.
+
+use super::Subject;
+
+#[test]
+fn checks_across_columns_hold_and_every_branch_is_taken() {
+    let subject = Subject::new(
+        "create table invoices (
+           id serial primary key,
+           net int not null check (net between 1 and 5000), tax int not null check (tax >= 0),
+           fee int not null check (fee >= 0), gross int not null, payout int not null check (payout >= 0),
+           check (gross = net + tax), check (payout + fee = gross),
+           kind text not null check (kind in ('card', 'bank', 'cash')), card text, iban text,
+           check ((kind = 'card') = (card is not null)), check ((kind = 'bank') = (iban is not null)),
+           folder uuid not null, path text not null check (path like folder::text || '/%'),
+           seats text not null check (seats in ('any', 'none') or seats::int >= 1),
+           valid daterange not null, active daterange not null check (active <@ valid));
+         create table owners (a int, b int, c int, d int, e int, f int, g int, h int, i int, j int, k int, l int,
+           check (num_nonnulls(a, b, c, d, e, f, g, h, i, j, k, l) = 1));
+         create table fields (value jsonb not null check (
+           (value ? 'text' and jsonb_typeof(value -> 'text') = 'string' and not value ? 'amount')
+           or ((value ->> 'amount')::int between 5 and 9 and value ->> 'currency' ~ '^[A-Z]{3}$')));",
+    );
+    let database = subject.seeded(&["--count", "60"]);
+    assert_eq!(database.sql("select count(*), count(distinct kind) from invoices"), "60|3");
+    assert_eq!((database.count("owners"), database.count("fields")), (60, 60));
+}
+
+#[test]
+fn a_rule_that_reads_the_clock_holds_for_years() {
+    let subject = Subject::new(
+        "create table passes (expires_at timestamptz not null check (expires_at > now()),
+           born_on date not null check (born_on < current_date - interval '21 years'))",
+    );
+    assert_eq!(subject.seeded(&[]).count("passes where expires_at > '2046-01-01'"), 10);
+}
+
+#[test]
+fn a_junction_takes_every_pair_once_and_refuses_one_more() {
+    let subject = Subject::new(
+        "create table a (id serial primary key); create table b (id serial primary key);
+         create table m (a int not null references a, b int not null references b, unique (a, b))",
+    );
+    assert_eq!(subject.seeded(&["--count", "m=100"]).count("m"), 100);
+    let refused =
+        subject.generate(&["--count", "m=101"]).exits(2).says("101 rows of m").says("only 100").says("m_a_b_key");
+    assert_eq!(refused.stdout, "");
+}
+
+#[test]
+fn the_first_insert_after_seeding_gets_a_free_id() {
+    let subject = Subject::new("create table t (id serial primary key); insert into t values (7)");
+    assert_eq!(subject.seeded(&[]).sql("insert into t default values returning id"), "17");
+}
+
+#[test]
+fn tables_of_one_name_stay_apart_and_each_user_has_one_row() {
+    let subject = Subject::new("create table users (id uuid primary key references auth.users)");
+    let database = subject.seeded(&["--count", "7"]);
+    assert_eq!((database.count("public.users"), database.count("auth.users")), (7, 7));
+}
+
+#[test]
+fn a_relation_that_is_declared_twice_is_one() {
+    let subject = Subject::with(
+        "create table p (id serial primary key); create table c (p int not null references p)",
+        "tables: {c: {columns: {p: {references: p}}}}",
+    );
+    assert_eq!(subject.seeded(&[]).count("c"), 10);
+}
+
+#[test]
+fn cycles_are_filled_whether_or_not_a_column_may_be_null() {
+    let subject = Subject::new(
+        "create table methods (id uuid primary key, config_id uuid not null);
+         create table configs (id uuid primary key, method_id uuid not null references methods, unique (id, method_id));
+         alter table methods add foreign key (config_id, id) references configs (id, method_id) deferrable initially deferred;
+         create table requests (id serial primary key, flow text not null check (flow in ('new', 'redo')),
+           quote_id int, redo_of int references requests,
+           check ((flow = 'redo') = (redo_of is not null)), check (flow = 'new' or quote_id is not null));
+         create table quotes (id serial primary key, request_id int not null references requests);
+         alter table requests add foreign key (quote_id) references quotes;
+         create table nodes (id serial primary key, parent_id int not null references nodes);",
+    );
+    let database = subject.seeded(&["--count", "20"]);
+    for table in ["methods", "configs", "requests", "quotes", "nodes"] {
+        assert_eq!(database.count(table), 20, "{table}");
+    }
+    assert!(database.count("requests where quote_id is not null") > 10);
+}
+
+#[test]
+fn a_parent_key_fits_the_narrower_column_of_its_child() {
+    let subject = Subject::new(
+        "create table p (name text primary key);
+         create table c (name varchar(4) not null references p check (name ~ '^[a-z]+$'))",
+    );
+    assert_eq!(subject.seeded(&[]).count("c"), 10);
+}
+
+#[test]
+fn a_lookup_table_gets_no_rows_but_one_with_a_system_row_does() {
+    let subject = Subject::new(&std::fs::read_to_string(crate::support::case("lookups.sql")).unwrap());
+    let database = subject.seeded(&[]);
+    assert_eq!(["roles", "accounts", "grants"].map(|table| database.count(table)), [2, 10, 10]);
+}
