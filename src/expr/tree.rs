@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::functions::{Builtin, Evaluation, Signature};
+use super::functions::{Builtin, Evaluation, MATCHES_SCHEMA, Signature};
 use super::{Matcher, Value, types};
+use crate::json_schema::JsonSchema;
 use crate::schema::Type;
 
 /// Constant parts are folded, casts that change nothing are dropped, and SQL functions are inlined, as are plpgsql
@@ -145,12 +146,23 @@ pub struct Callee {
 
 impl Callee {
     pub(super) fn new(builtin: &Builtin, arguments: Vec<Type>, returns: Type, matcher: Option<Arc<Matcher>>) -> Self {
-        let signature = Arc::new(Signature { arguments, returns, matcher });
+        let signature = Arc::new(Signature { arguments, returns, matcher, json_schema: None });
         Self { name: builtin.name(), evaluation: builtin.evaluation, signature }
+    }
+
+    pub(super) fn matches_schema(schema: JsonSchema) -> Self {
+        let signature =
+            Signature { arguments: vec![Type::JSONB], returns: Type::Bool, matcher: None, json_schema: Some(schema) };
+        Self { name: MATCHES_SCHEMA.name(), evaluation: MATCHES_SCHEMA.evaluation, signature: Arc::new(signature) }
     }
 
     pub fn name(&self) -> &str {
         self.name
+    }
+
+    /// For `jsonb_matches_schema`, whose one argument is the value.
+    pub fn json_schema(&self) -> Option<&JsonSchema> {
+        self.signature.json_schema.as_ref()
     }
 }
 

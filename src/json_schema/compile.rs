@@ -37,6 +37,8 @@ pub(super) type Anchors = Rc<BTreeMap<String, Location>>;
 pub struct Compiler<'a> {
     pub(super) resources: Resources<'a>,
     pub(super) remarks: Vec<Problem>,
+    /// The tags that discriminators give to their branches' definitions.
+    pub(super) tags: Vec<(Id, (String, String))>,
     nodes: Vec<Node>,
     known: HashMap<(Location, Anchors), Id>,
     waiting: Vec<(Id, Location, Anchors)>,
@@ -46,8 +48,8 @@ pub struct Compiler<'a> {
 impl<'a> Compiler<'a> {
     /// `uri` is where `document` came from, and `draft` applies unless it names another.
     pub fn new(uri: &str, document: Value, draft: Draft, loader: &'a mut dyn Loader) -> Self {
-        let (remarks, nodes, known, waiting, patterns) = Default::default();
-        Self { resources: Resources::new(uri, document, draft, loader), remarks, nodes, known, waiting, patterns }
+        let (remarks, tags, nodes, known, waiting, patterns) = Default::default();
+        Self { resources: Resources::new(uri, document, draft, loader), remarks, tags, nodes, known, waiting, patterns }
     }
 
     /// Compiles the schema at a spot, and all that it refers to.
@@ -62,6 +64,14 @@ impl<'a> Compiler<'a> {
             self.nodes[id.index()] = Keywords::read(self, schema, &location, &anchors)?;
         }
         Ok(added)
+    }
+
+    pub fn node(&self, id: Id) -> &Node {
+        &self.nodes[id.index()]
+    }
+
+    pub fn look<T>(&self, spot: &Spot, look: impl FnOnce(&Value) -> T) -> T {
+        look(self.resources.root(&spot.0).pointer(&spot.0.path).unwrap_or(&Value::Null))
     }
 
     /// Follows `$ref`s from something that is not a schema, such as an OpenAPI response, and looks at what is there.
@@ -79,7 +89,10 @@ impl<'a> Compiler<'a> {
     }
 
     /// The graph, and remarks on whatever was not honoured.
-    pub fn finish(self) -> Result<(Graph, Vec<Problem>), Problem> {
+    pub fn finish(mut self) -> Result<(Graph, Vec<Problem>), Problem> {
+        for (id, tag) in self.tags {
+            self.nodes[id.index()].notes.tag.get_or_insert(Box::new(tag));
+        }
         Ok((self.nodes.try_into()?, self.remarks))
     }
 

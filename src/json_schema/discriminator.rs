@@ -20,7 +20,10 @@ impl Keywords<'_, '_> {
             if self.find_part(&target, &pins, 0)?.is_some() {
                 continue;
             }
-            let tags = self.tags(owner, at, &target).into_iter().map(Value::from).collect();
+            let tags = self.tags(owner, at, &target);
+            let definition = self.compiler.reserve(target, self.anchors);
+            self.compiler.tags.push((definition, (property.into(), tags[0].clone())));
+            let tags = tags.into_iter().map(Value::from).collect();
             let tag = self.implied(&at.child("discriminator"), vec![Rule::Enum(tags)]);
             let members = Members { named: [(property.to_owned(), tag)].into(), ..Members::default() };
             let rules =

@@ -20,7 +20,7 @@ const DESCRIPTIVE: &str = "$anchor $comment $defs $dynamicAnchor $id $recursiveA
     contentEncoding default definitions deprecated description discriminator example examples externalDocs format id \
     markdownDescription nullable readOnly summary title writeOnly xml";
 
-pub(super) fn is_known(keyword: &str) -> bool {
+pub fn is_keyword(keyword: &str) -> bool {
     HONOURED.split(' ').chain(DESCRIPTIVE.split(' ')).any(|known| known == keyword)
 }
 
@@ -77,7 +77,7 @@ impl<'a, 'b> Keywords<'a, 'b> {
                 _ if is_only_reference && is_rule() => {
                     format!("`{keyword}` is not honoured: this draft ignores whatever stands beside `$ref`")
                 }
-                _ if is_known(keyword) => continue,
+                _ if is_keyword(keyword) => continue,
                 _ => match HONOURED.split(' ').find(|known| strsim::jaro_winkler(known, keyword) > 0.92) {
                     Some(nearest) => format!("the keyword `{keyword}` is not honoured; did you mean `{nearest}`?"),
                     None => format!("the keyword `{keyword}` is not honoured"),

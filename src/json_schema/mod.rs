@@ -4,6 +4,7 @@
 
 mod compile;
 mod discriminator;
+mod graph;
 mod keywords;
 mod kinds;
 mod number;
@@ -11,21 +12,24 @@ mod regex;
 mod resources;
 mod rule;
 mod validate;
+mod walk;
 
 use std::fmt;
-use std::ops::Index;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 pub use compile::{Compiler, Problem, Spot};
+pub use graph::{Graph, Id, Node, Notes};
+pub use keywords::is_keyword;
 pub use kinds::Kinds;
 pub use number::Number;
 pub use regex::Regex;
-pub use resources::{Draft, Loader, NoFiles, escape_step};
+pub use resources::{Draft, Loader, NoFiles, escape_step, unescape_step};
 pub use rule::{Bound, Members, Rule, Size};
 pub use validate::{Violation, equal};
+pub use walk::Part;
 
 /// The extension keyword that names a generator for a value.
 pub const GENERATOR_KEYWORD: &str = "x-seed-gen";
@@ -59,15 +63,15 @@ impl JsonSchema {
     /// Fails if the graph does not hold this schema.
     pub fn link(&mut self, graph: &Arc<Graph>) -> Result<(), String> {
         self.graph = Arc::clone(graph);
-        graph.nodes.get(self.id.index()).map(drop).ok_or_else(|| format!("there is no definition {}", self.id.0))
+        if self.id.index() < graph.ids().len() {
+            Ok(())
+        } else {
+            Err(format!("there is no definition {}", self.id.index()))
+        }
     }
 
     pub fn graph(&self) -> &Graph {
         &self.graph
-    }
-
-    pub fn node(&self) -> &Node {
-        &self.graph[self.id]
     }
 
     /// Another schema of the same graph.
@@ -84,7 +88,7 @@ impl PartialEq for JsonSchema {
 
 impl fmt::Debug for JsonSchema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "JsonSchema({})", self.id.0)
+        write!(f, "JsonSchema({})", self.id.index())
     }
 }
 
@@ -101,226 +105,5 @@ pub enum Direction {
 impl Direction {
     fn is_both(&self) -> bool {
         *self == Self::Both
-    }
-}
-
-/// A node's place in its [`Graph`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Id(u32);
-
-impl Id {
-    fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// Schemas that refer to each other. Every cycle passes through a property or an item.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(try_from = "Vec<Node>", into = "Vec<Node>")]
-pub struct Graph {
-    nodes: Vec<Node>,
-    depths: OnceLock<Vec<u8>>,
-}
-
-impl Graph {
-    pub fn is_empty(&self) -> bool {
-        self.nodes.is_empty()
-    }
-
-    pub fn ids(&self) -> impl Iterator<Item = Id> + use<> {
-        (0..self.nodes.len() as u32).map(Id)
-    }
-
-    /// Adds a schema that holds where all of `parts` do.
-    pub fn join(&mut self, parts: Vec<Id>) -> Id {
-        if let [only] = parts[..] {
-            return only;
-        }
-        let pointer = parts.first().map(|&first| self[first].pointer.clone()).unwrap_or_default();
-        self.depths.take();
-        self.nodes.push(Node { pointer, rules: vec![Rule::AllOf(parts)], notes: Notes::default() });
-        Id(self.nodes.len() as u32 - 1)
-    }
-
-    /// The node and those that always apply with it, through `$ref` and `allOf`, outermost first.
-    pub fn parts(&self, id: Id) -> Vec<&Node> {
-        let (mut found, mut waiting) = (Vec::new(), vec![id]);
-        while let Some(id) = waiting.pop() {
-            if found.contains(&id) {
-                continue;
-            }
-            found.push(id);
-            for rule in self[id].rules.iter().rev() {
-                match rule {
-                    Rule::Ref(target) => waiting.push(*target),
-                    Rule::AllOf(parts) => waiting.extend(parts.iter().rev()),
-                    _ => {}
-                }
-            }
-        }
-        found.into_iter().map(|id| &self[id]).collect()
-    }
-
-    /// The [`parts`](Self::parts) that apply to any value but `null`: also those of `X` in "`X` or null".
-    pub fn parts_unless_null(&self, id: Id) -> Vec<&Node> {
-        let mut parts = self.parts(id);
-        let branches: Vec<Id> =
-            parts.iter().flat_map(|node| &node.rules).filter_map(|rule| self.only_branch(rule)).collect();
-        parts.extend(branches.into_iter().flat_map(|branch| self.parts_unless_null(branch)));
-        parts
-    }
-
-    /// For an `anyOf` or `oneOf`, the one branch that takes more than `null`, if there is just one.
-    pub fn only_branch(&self, rule: &Rule) -> Option<Id> {
-        let (Rule::AnyOf(branches) | Rule::OneOf(branches)) = rule else { return None };
-        let mut others = branches.iter().filter(|&&branch| self.kinds(branch).has(!Kinds::NULL));
-        others.next().copied().filter(|_| others.next().is_none())
-    }
-
-    /// Whether a property of this schema is left out in `direction`.
-    pub fn is_hidden(&self, property: Id, direction: Direction) -> bool {
-        match direction {
-            Direction::Both => false,
-            Direction::Request => self.parts(property).iter().any(|node| node.notes.read_only),
-            Direction::Response => self.parts(property).iter().any(|node| node.notes.write_only),
-        }
-    }
-
-    /// The kinds of value that the schema may take, judged by its `type`s and `enum`s alone.
-    pub fn kinds(&self, id: Id) -> Kinds {
-        let allowed = |rule: &Rule| match rule {
-            Rule::Type(kinds) => *kinds,
-            Rule::Enum(values) => values.iter().map(Kinds::of).collect(),
-            Rule::Ref(target) => self.kinds(*target),
-            Rule::AllOf(parts) => parts.iter().fold(Kinds::ALL, |kinds, &part| kinds & self.kinds(part)),
-            Rule::AnyOf(branches) | Rule::OneOf(branches) => branches.iter().map(|&id| self.kinds(id)).collect(),
-            _ => Kinds::ALL,
-        };
-        self[id].rules.iter().fold(Kinds::ALL, |kinds, rule| kinds & allowed(rule))
-    }
-
-    /// How deeply the shallowest value of a schema must nest. It is `u8::MAX` where recursion has no way out.
-    pub fn least_depth(&self, id: Id) -> u8 {
-        self.depths.get_or_init(|| {
-            let mut depths = vec![u8::MAX; self.nodes.len()];
-            let mut settled = false;
-            while !settled {
-                settled = true;
-                for (index, node) in self.nodes.iter().enumerate().rev() {
-                    let depth = node.least_depth(&depths);
-                    settled &= std::mem::replace(&mut depths[index], depth) == depth;
-                }
-            }
-            depths
-        })[id.index()]
-    }
-}
-
-impl Index<Id> for Graph {
-    type Output = Node;
-
-    fn index(&self, id: Id) -> &Node {
-        &self.nodes[id.index()]
-    }
-}
-
-impl PartialEq for Graph {
-    fn eq(&self, other: &Self) -> bool {
-        self.nodes == other.nodes
-    }
-}
-
-impl From<Graph> for Vec<Node> {
-    fn from(graph: Graph) -> Self {
-        graph.nodes
-    }
-}
-
-impl TryFrom<Vec<Node>> for Graph {
-    type Error = Problem;
-
-    fn try_from(nodes: Vec<Node>) -> Result<Self, Problem> {
-        compile::check_structure(&nodes)?;
-        Ok(Self { nodes, depths: OnceLock::new() })
-    }
-}
-
-/// A schema. With no rules it takes any value.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Node {
-    /// Where it was written: `#/$defs/pet`, or `other.json#/properties/id`.
-    pub pointer: String,
-    /// `unevaluatedItems` and `unevaluatedProperties` come last.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub rules: Vec<Rule>,
-    #[serde(skip_serializing_if = "Notes::is_empty")]
-    pub notes: Notes,
-}
-
-impl Node {
-    /// Whether this is the schema `false`.
-    pub fn is_false(&self) -> bool {
-        self.rules == [Rule::Type(Kinds::NONE)]
-    }
-
-    /// The name of the definition that this is, if it is one.
-    pub fn name(&self) -> Option<String> {
-        let (file, path) = self.pointer.split_once('#')?;
-        let Some((parent, last)) = path.rsplit_once('/') else {
-            return file.rsplit(['/', '\\']).next()?.split('.').next().filter(|stem| !stem.is_empty()).map(Into::into);
-        };
-        let is_listed = ["/$defs", "/definitions", "/components/schemas"].contains(&parent);
-        (is_listed || parent.is_empty() && !keywords::is_known(last)).then(|| resources::unescape_step(last))
-    }
-
-    fn least_depth(&self, depths: &[u8]) -> u8 {
-        let of = |id: &Id| depths[id.index()];
-        let is_nullable = self.rules.iter().any(|rule| matches!(rule, Rule::Type(kinds) if kinds.has(Kinds::NULL)));
-        let needs = |name: &String| self.rules.iter().any(|r| matches!(r, Rule::Required(all) if all.contains(name)));
-        let needs_items = self.rules.iter().any(|rule| matches!(rule, Rule::AtLeast(Size::Items, 1..)));
-        let depth = |rule: &Rule| match rule {
-            Rule::Ref(target) => Some(of(target)),
-            Rule::AllOf(parts) => parts.iter().map(of).max(),
-            Rule::AnyOf(branches) | Rule::OneOf(branches) => branches.iter().map(of).min(),
-            _ if is_nullable => None,
-            Rule::Properties(members) => {
-                let needed = members.named.iter().filter(|(name, _)| needs(name));
-                Some(needed.map(|(_, id)| of(id)).max().unwrap_or(0).saturating_add(1))
-            }
-            Rule::Items { first, rest } if needs_items => {
-                first.iter().chain(rest).map(|id| of(id).saturating_add(1)).max()
-            }
-            _ => None,
-        };
-        self.rules.iter().filter_map(depth).max().unwrap_or(0)
-    }
-}
-
-/// What a schema says that guides the making of values, but rejects none.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Notes {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub format: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub generator: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub references: Option<String>,
-    /// Only those that are no array or object.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub examples: Vec<Value>,
-    /// For a subtype, its discriminator's property and the value that names it.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub tag: Option<Box<(String, String)>>,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub read_only: bool,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub write_only: bool,
-}
-
-impl Notes {
-    fn is_empty(&self) -> bool {
-        *self == Self::default()
     }
 }

@@ -227,7 +227,7 @@ pub fn escape_step(name: &str) -> String {
     name.replace('~', "~0").replace('/', "~1")
 }
 
-pub(super) fn unescape_step(step: &str) -> String {
+pub fn unescape_step(step: &str) -> String {
     step.replace("~1", "/").replace("~0", "~")
 }
 

@@ -27,6 +27,11 @@ impl Narrower<'_> {
             }
             Expr::Matches(term, matcher) if want.truth => self.matching(term, matcher.source()),
             Expr::Call(callee, arguments) => match arguments.as_slice() {
+                [term] if want.truth && callee.json_schema().is_some() => {
+                    self.exact = false;
+                    let json = JsonLimits { schema: callee.json_schema().cloned(), ..JsonLimits::default() };
+                    self.pursue(term, Demand::Within(Limits { json: Some(Box::new(json)), ..Limits::default() }))
+                }
                 [a, b] if self.reads(a) != self.reads(b) => self.operator(callee.name(), a, b, want),
                 _ => self.unknown(),
             },

@@ -109,6 +109,7 @@ fn meet_json(a: &JsonLimits, b: &JsonLimits) -> Option<JsonLimits> {
     extend_distinct(&mut both.not_kinds, &b.not_kinds);
     extend_distinct(&mut both.forbidden, &b.forbidden);
     both.closed |= b.closed;
+    both.schema = both.schema.or_else(|| b.schema.clone());
     for (key, theirs) in &b.required {
         match both.required.iter_mut().find(|(known, _)| known == key) {
             Some((_, ours)) => *ours = meet(ours, theirs)?,

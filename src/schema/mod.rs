@@ -3,6 +3,7 @@
 //! Rules are kept as Postgres expression text, and values as Postgres writes them (ISO dates, UTC).
 
 mod record;
+mod spelling;
 mod types;
 
 use std::collections::BTreeMap;

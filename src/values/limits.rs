@@ -79,6 +79,8 @@ pub struct JsonLimits {
     pub forbidden: Vec<String>,
     /// Whether an object may have no key but the required ones.
     pub closed: bool,
+    /// A JSON Schema that the value must satisfy.
+    pub schema: Option<crate::json_schema::JsonSchema>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,6 +5,7 @@
 
 mod axis;
 mod distribution;
+pub mod document;
 mod draw;
 mod generator;
 mod limits;
@@ -25,7 +26,7 @@ pub use limits::{Case, JsonKind, JsonLimits, Limits};
 pub use locale::Locale;
 pub use maker::Maker;
 pub use pattern::Pattern;
-pub use style::Style;
+pub use style::{Style, singular, words};
 
 /// What all values of a run share.
 #[derive(Clone, Copy, Debug)]

@@ -10,12 +10,16 @@ use crate::expr::functions::{self, Builtin, Parameter};
 use crate::expr::syntax::{Kind, Node};
 use crate::expr::types::{self, TIMESTAMP, describe};
 use crate::expr::{Arithmetic, Callee, Comparison, Expr, Fault, Matcher, Value};
+use crate::json_schema::JsonSchema;
 use crate::schema::Type;
 
 const INTERVAL_FIELDS: [&str; 7] = ["years", "months", "weeks", "days", "hours", "mins", "secs"];
 
 impl Binder<'_> {
     pub(super) fn call(&mut self, schema: Option<&str>, name: &str, nodes: &[Node], arguments: Vec<Typed>) -> Bound {
+        if matches!(name, "jsonb_matches_schema" | "json_matches_schema") {
+            return matches_schema(in_order(nodes, arguments, &["schema", "instance"], None)?);
+        }
         let own = schema.is_some() || functions::named(functions::canonical(name)).next().is_none();
         match self.user_function(schema, name, &arguments).filter(|_| own) {
             Some(function) => {
@@ -69,6 +73,17 @@ impl Binder<'_> {
     fn clock(&mut self, ty: &Type) -> Bound {
         self.reads_clock = true;
         Typed::constant(Value::Timestamp(self.context.now), Type::TIMESTAMPTZ).cast(ty)
+    }
+}
+
+fn matches_schema(mut arguments: Vec<Typed>) -> Bound {
+    let instance = arguments.remove(1).cast(&Type::JSONB)?;
+    let Some(Value::Json(document)) = arguments.remove(0).cast(&Type::Json { binary: false })?.value().cloned() else {
+        return unsupported("the JSON Schema is not a constant");
+    };
+    match JsonSchema::standalone(Arc::unwrap_or_clone(document)) {
+        Ok(schema) => Typed::new(Expr::Call(Callee::matches_schema(schema), vec![instance.expr]), Type::Bool),
+        Err(problem) => unsupported(format!("its JSON Schema cannot be read: {problem}")),
     }
 }
 

@@ -39,6 +39,11 @@ pub const FUNCTIONS: &[Builtin] = &[
     strict("->(hstore, text) text", |a| lookup(&a)?.flatten().map_or(Ok(Value::Null), string)),
 ];
 
+/// pg_jsonschema's function, with its schema compiled into the call.
+pub const MATCHES_SCHEMA: Builtin = strict("jsonb_matches_schema(jsonb) bool", |a| {
+    truth(a.signature.json_schema.as_ref().ok_or(Fault::Unsupported)?.validate(a.json(0)?).is_ok())
+});
+
 impl Arguments<'_, '_> {
     pub(super) fn json(&self, place: usize) -> Result<&Json, Fault> {
         self.get(place, |value| if let Value::Json(json) = value { Some(&**json) } else { None })

@@ -14,8 +14,10 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Comparison, Decimal, Expr, Fault, Inputs, Matcher, Value, types};
+use crate::json_schema::JsonSchema;
 use crate::schema::Type;
 pub use internal::*;
+pub use json::MATCHES_SCHEMA;
 pub use range::range_constructor;
 
 /// Text that functions build is at most this long, in bytes.
@@ -194,6 +196,8 @@ pub struct Signature {
     pub returns: Type,
     /// The regular expression, if it is constant.
     pub matcher: Option<Arc<Matcher>>,
+    /// The schema of a `jsonb_matches_schema`.
+    pub json_schema: Option<JsonSchema>,
 }
 
 /// The evaluated arguments of a call. One that is missing or of an unexpected kind gives [`Fault::Unsupported`].

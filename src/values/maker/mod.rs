@@ -2,6 +2,7 @@
 
 mod binary;
 mod choice;
+mod document;
 mod geometry;
 mod json;
 mod markup;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 use super::{Axis, Cue, Limits, Style, World};
 use crate::schema::Type;
 use choice::Choice;
+use document::Document;
 use ordered::Ordered;
 
 /// Makes values of one type within limits. Making one allocates nothing.
@@ -53,6 +55,9 @@ impl Maker {
     /// It is cheap for ordered types, whose limits may change in each row.
     pub fn new(ty: &Type, style: &Style, limits: &Limits, world: World) -> Option<Self> {
         let ty = ty.base();
+        if let (Type::Json { .. }, Some(schema)) = (ty, Document::schema(style, limits)) {
+            return Document::new(schema, style, limits, world).map(Self::of);
+        }
         let maker = match ty {
             Type::Json { .. } if limits.json.is_some() || limits.choices.is_none() => {
                 Self::of(json::new(style, limits, world)?)

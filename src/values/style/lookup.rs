@@ -179,7 +179,7 @@ fn is_number(word: &str) -> bool {
 }
 
 /// Splits `snake_case`, `camelCase`, `HTTPStatus` and `line2`.
-fn words(name: &str) -> Vec<String> {
+pub fn words(name: &str) -> Vec<String> {
     let chars: Vec<char> = name.chars().collect();
     let mut words = vec![String::new()];
     for (at, &c) in chars.iter().enumerate() {
@@ -197,7 +197,7 @@ fn words(name: &str) -> Vec<String> {
     words
 }
 
-fn singular(word: &str) -> String {
+pub fn singular(word: &str) -> String {
     const ENDINGS: [(&str, &str); 15] = [
         ("people", "person"),
         ("movies", "movie"),

@@ -2,14 +2,18 @@
 
 mod guess;
 mod lookup;
+mod property;
 
 use std::sync::Arc;
 
 use serde_json::Value as Json;
 
+pub use lookup::{singular, words};
+
 use super::Draw;
 use super::generator::{Generator, Kind, Template};
 use super::spelling::Spelling;
+use crate::json_schema::JsonSchema;
 use crate::schema::{Column, Type};
 use crate::{Error, Result};
 
@@ -51,6 +55,7 @@ pub(super) enum Source {
     Shape(Arc<Json>),
     /// JSON like a column's default.
     Example(Arc<Json>),
+    Document(JsonSchema),
 }
 
 /// A column's literal default.
@@ -63,7 +68,11 @@ pub(super) struct Usual {
 impl Style {
     /// The style that a column's name, type and default suggest.
     pub fn guess(table: &str, column: &Column) -> Self {
-        guess::guess(table, &column.name, &column.ty, column.default.as_deref())
+        let style = guess::guess(table, &column.name, &column.ty, column.default.as_deref());
+        match &column.property {
+            Some(property) => style.for_property(&property.schema, &column.ty),
+            None => style,
+        }
     }
 
     /// The style for a field of this one's values, or with `None` for the same column under another type.
@@ -146,8 +155,10 @@ impl Style {
             Source::Zipf(exponent) => format!("a value by Zipf's law, with the exponent {exponent}"),
             Source::Shape(_) => "JSON of the given shape".into(),
             Source::Example(_) => "JSON like its default".into(),
+            Source::Document(_) => "JSON that satisfies its schema".into(),
         };
         match &self.usual {
+            Some(usual) if usual.share == super::document::EXAMPLE_SHARE => format!("{source}, or its example"),
             Some(usual) if usual.share < 1.0 => format!("{source}, most often its default"),
             Some(_) => "its default".into(),
             None => source,
