@@ -45,6 +45,10 @@ pub struct Settings {
     #[arg(long, value_name = "NAME")]
     pub profile: Option<String>,
 
+    /// Fetch the http and https references of a JSON Schema or an OpenAPI document
+    #[arg(long)]
+    pub remote_refs: bool,
+
     /// Exit with 1 on any warning, such as a table that could not be filled
     #[arg(long)]
     pub strict: bool,
@@ -70,6 +74,7 @@ impl Settings {
             count: self.count.iter().rfind(|count| count.table.is_none()).map(|count| count.rows),
             table_counts: self.count.iter().filter_map(|count| Some((count.table.clone()?, count.rows))).collect(),
             mode: self.mode,
+            remote_refs: self.remote_refs,
             ..Options::default()
         }
     }

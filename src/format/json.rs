@@ -173,6 +173,13 @@ impl<'a> JsonObject<'a> {
             close(start, *b"{}", out);
         }
     }
+
+    pub fn to_value(&self, row: &Row) -> crate::Result<serde_json::Value> {
+        let mut json = Vec::new();
+        self.write(row, &mut json);
+        serde_json::from_slice(&json)
+            .map_err(|cause| crate::Error::input(format!("a row cannot be read as JSON: {cause}")))
+    }
 }
 
 fn member_key(name: &str) -> Vec<u8> {

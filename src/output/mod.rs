@@ -139,7 +139,9 @@ impl<'a> Output<'a> {
     pub fn new(blueprint: &'a Blueprint, settings: &'a Settings) -> Result<Self> {
         settings.validate()?;
         let mut tables = blueprint.tables();
-        if !settings.tables.is_empty() {
+        if settings.tables.is_empty() {
+            tables.retain(|rows| blueprint.schema.is_usual(rows.table()));
+        } else {
             let places = settings.tables.iter().map(|name| find_table(&blueprint.schema, name));
             let mut places = places.collect::<Result<Vec<usize>>>()?;
             places.sort_by_key(|&place| (tables.iter().position(|rows| rows.index() == place), place));

@@ -36,6 +36,7 @@ pub struct Options {
     pub count: Option<u64>,
     pub table_counts: Vec<(String, u64)>,
     pub mode: Option<Mode>,
+    pub remote_refs: bool,
 }
 
 impl Options {
@@ -66,6 +67,7 @@ pub struct Project {
     pub named_source: Option<Source>,
     /// How long reading a running database's schema may wait for a lock.
     pub lock_timeout: Option<std::time::Duration>,
+    remote_refs: bool,
     folder: PathBuf,
     notes: Vec<String>,
     read: OnceLock<Read>,
@@ -97,6 +99,18 @@ impl Project {
         }
     }
 
+    /// A schema with no seed file, whatever is near.
+    pub fn of_schema(source: &str) -> Result<Self> {
+        Self::with_seed_file(&Options { schema: Some(source.into()), ..Options::default() }, None)
+    }
+
+    /// A schema that is kept nowhere.
+    #[cfg(feature = "schemars")]
+    pub fn of_reading(source::Reading { schema, notes, warnings }: source::Reading) -> Result<Self> {
+        let read = Read { schema: Arc::new(schema), notes, warnings }.into();
+        Ok(Self { read, ..Self::with_seed_file(&Options::default(), None)? })
+    }
+
     /// Whether [`Options::name`] is a seed file's.
     pub fn is_seed_file(options: &Options) -> bool {
         options.frozen().is_some() || find::seed_file(&options.folder, options.name.as_deref()).is_ok()
@@ -124,6 +138,7 @@ impl Project {
             storage: file.storage,
             named_source,
             lock_timeout: None,
+            remote_refs: options.remote_refs,
             folder: options.folder.clone(),
             notes: Vec::new(),
             read: OnceLock::new(),
@@ -172,11 +187,17 @@ impl Project {
             copy_rows_of: names.collect(),
             snapshots: Some(self.root.join("schemas")),
             lock_timeout: self.lock_timeout,
+            remote_refs: self.remote_refs,
         }
     }
 
     pub fn schema(&self) -> Result<Arc<Schema>> {
         Ok(self.read()?.schema.clone())
+    }
+
+    /// What fell short in reading the schema.
+    pub fn warnings(&self) -> Result<&[String]> {
+        Ok(&self.read()?.warnings)
     }
 
     fn read(&self) -> Result<&Read> {

@@ -92,6 +92,9 @@ impl Fill {
             return Err(obstacle);
         };
         let maker = if let [only] = styled.makers.as_slice() { only } else { draw.pick(&styled.makers) };
+        if styled.style.makes_links() {
+            turn.bench.record.unlinked.push(self.column);
+        }
         let position = turn.job.position;
         let cue = Cue {
             draw,

@@ -4,6 +4,7 @@ pub mod chunks;
 mod fill;
 mod index;
 mod overlay;
+mod links;
 mod plan;
 mod refer;
 mod row;

@@ -107,6 +107,8 @@ pub struct Record {
     pub parents: Vec<Option<u64>>,
     /// Who or what the row is about. A profile takes its user's.
     pub persona: Option<Draw>,
+    /// The columns whose JSON was generated, and still holds made-up keys in place of other records'.
+    pub unlinked: Vec<usize>,
 }
 
 /// How to make a row: each step sets some cells and is then tested by its guards.

@@ -77,6 +77,7 @@ impl Bench {
     /// Starts an empty row. Cells that are then set by hand stay as they are.
     #[inline]
     pub fn clear(&mut self, references: usize) {
+        self.record.unlinked.clear();
         self.record.row.reset(self.owners.len());
         self.record.parents.clear();
         self.record.parents.resize(references, None);

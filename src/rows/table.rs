@@ -139,6 +139,11 @@ impl Cursor<'_> {
         self.record(number).map(|record| &record.row)
     }
 
+    fn linked(&mut self, position: u64) -> &Record {
+        Search::new(self.rows.blueprint, &mut self.spare).link(self.rows.index, position, &mut self.bench.record);
+        &self.bench.record
+    }
+
     /// The row, with the positions of its parents.
     #[inline]
     pub fn record(&mut self, number: u64) -> Result<&Record> {
@@ -168,11 +173,17 @@ impl Cursor<'_> {
         }
         let position = plan.existing + number;
         if position < plan.head.len() as u64 {
-            return Ok(&plan.head[position as usize]);
+            let record = &plan.head[position as usize];
+            if record.unlinked.is_empty() {
+                return Ok(record);
+            }
+            self.bench.record.clone_from(record);
+            return Ok(self.linked(position));
         }
         match Search::new(rows.blueprint, &mut self.spare).run_tail(rows.index, position, &self.steps, &mut self.bench)
         {
-            Ok(()) => Ok(&self.bench.record),
+            Ok(()) if self.bench.record.unlinked.is_empty() => Ok(&self.bench.record),
+            Ok(()) => Ok(self.linked(position)),
             Err(obstacle) => {
                 let table = rows.table().id();
                 Err(Error::input(format!("cannot make row {number} of {table}: {}", rows.describe(obstacle))).help(

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Schema, is_default};
+use super::{Schema, Table, is_default};
 use crate::json_schema::JsonSchema;
 
 /// The JSON value that each row of a table is.
@@ -39,6 +39,16 @@ pub struct Property {
 }
 
 impl Schema {
+    /// Whether a table is written without being asked for by name. An operation's is only where there is no other.
+    pub fn is_usual(&self, table: &Table) -> bool {
+        let is_operation = |table: &Table| table.record.as_ref().is_some_and(|record| record.operation.is_some());
+        !is_operation(table) || self.tables.iter().all(is_operation)
+    }
+
+    pub fn usual_tables(&self) -> impl Iterator<Item = &Table> {
+        self.tables.iter().filter(|table| self.is_usual(table))
+    }
+
     /// Gives records and properties the definitions that they share, which a snapshot stores once.
     pub(super) fn link_definitions(&mut self) -> Result<(), String> {
         for table in &mut self.tables {

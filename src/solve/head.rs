@@ -148,7 +148,7 @@ impl<'a, 'b> Head<'a, 'b> {
                     .copied()
             };
             let parents = self.problem.references[self.at].iter().map(find_parent).collect();
-            self.push(Record { row, parents, persona: Some(persona.fork(position)) }, true);
+            self.push(Record { row, parents, persona: Some(persona.fork(position)), unlinked: Vec::new() }, true);
         }
         let plan = self.plan_mut();
         plan.existing = plan.len;
@@ -281,7 +281,7 @@ fn compact(record: &Record, width: usize) -> Record {
     let mut row = Row::default();
     row.reset(width);
     row.copy_from(&record.row, width);
-    Record { row, parents: record.parents.clone(), persona: record.persona }
+    Record { row, parents: record.parents.clone(), persona: record.persona, unlinked: record.unlinked.clone() }
 }
 
 /// Notes a row's keys as taken. A key that late steps test is taken only after they have.

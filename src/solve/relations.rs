@@ -124,7 +124,9 @@ impl<'a> Guesser<'a> {
             .is_some_and(|setting| setting.rule.source.is_some() || setting.rule.range.is_some());
         let is_checked =
             self.problem.rules[at].conditions_on(column_at).any(|rule| !rule.asks_only_nullness(column_at));
-        if table.role != Role::App || column.generated.is_some() || column.sequence.is_some() || is_set || is_checked {
+        // The reader of an API schema has found its relations, knowing what each property takes.
+        let is_settled = column.property.is_some() || column.generated.is_some();
+        if table.role != Role::App || is_settled || column.sequence.is_some() || is_set || is_checked {
             return None;
         }
         let mut targets = self

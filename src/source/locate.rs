@@ -35,6 +35,8 @@ pub enum Source {
     Snapshot(PathBuf),
     /// Schemas that are built in.
     Template(Templates),
+    /// A JSON Schema, an OpenAPI document, a GraphQL or Spark schema, or our short form.
+    Api(PathBuf),
     /// The URL of a running database, which may hold a password.
     Postgres(String),
     /// A running MySQL or MariaDB database, or a SQLite file.
@@ -77,6 +79,7 @@ impl Source {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         match name.rsplit('.').next() {
             _ if super::snapshot::is_snapshot(&path) => Ok(Self::Snapshot(path)),
+            Some(extension) if super::api::reads_extension(extension) => Ok(Self::Api(path)),
             Some("prisma") => Err(Error::input(format!("{} is a Prisma model, not SQL", path.display()))
                 .help("name the prisma/migrations folder, or the URL of a database that has this schema")),
             _ => Ok(Self::Migrations(path)),
@@ -106,7 +109,7 @@ impl Source {
     /// The file or folder, for the sources that are one.
     pub fn path(&self) -> Option<&Path> {
         match self {
-            Self::Migrations(path) | Self::Snapshot(path) | Self::Ddl(_, path) => Some(path),
+            Self::Migrations(path) | Self::Snapshot(path) | Self::Api(path) | Self::Ddl(_, path) => Some(path),
             Self::Template(_) | Self::Postgres(_) | Self::Other(_) => None,
         }
     }

@@ -1,5 +1,6 @@
 //! Reads a schema from wherever it is kept. Each kind of [`Source`] has one reader, and [`read`] picks it.
 
+pub mod api;
 mod cache;
 mod catalog;
 pub mod ddl;
@@ -35,6 +36,8 @@ pub struct Options {
     pub snapshots: Option<PathBuf>,
     /// How long to wait for a lock in a running database.
     pub lock_timeout: Option<std::time::Duration>,
+    /// Whether a `$ref` in an API schema may be fetched from the network.
+    pub remote_refs: bool,
 }
 
 /// A schema, and what its user should hear about how it was read.
@@ -58,6 +61,7 @@ pub fn read(source: &Source, options: &Options) -> Result<Reading> {
         Source::Migrations(path) => postgres::read_migrations_at(path, options),
         Source::Snapshot(path) => postgres::read_snapshot(path),
         Source::Template(templates) => template::read(templates).map(Reading::from),
+        Source::Api(path) => api::read(path, options),
         Source::Postgres(url) => read_database(&Connection::open(url)?, options),
         Source::Other(address) => ddl::read_database(&OtherConnection::connect(address)?),
         Source::Ddl(dialect, path) => ddl::read_files(Migrations::open(path)?.files(), *dialect),

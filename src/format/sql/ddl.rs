@@ -29,9 +29,9 @@ pub fn create_tables(schema: &Schema, dialect: Dialect) -> String {
 /// The `inserts` run before there are any foreign keys to order them by.
 pub(super) fn create_postgres_tables(schema: &Schema, inserts: &str) -> String {
     let writer = Ddl { schema, dialect: Dialect::Postgres };
-    let schemas: BTreeSet<&String> = schema.tables.iter().map(|it| &it.schema).filter(|it| *it != "public").collect();
+    let schemas: BTreeSet<&String> = schema.usual_tables().map(|it| &it.schema).filter(|it| *it != "public").collect();
     let schemas = schemas.into_iter().map(|name| format!("CREATE SCHEMA IF NOT EXISTS {};\n", quote_name(name)));
-    let foreign_keys = schema.tables.iter().map(|table| writer.added_foreign_keys(table));
+    let foreign_keys = schema.usual_tables().map(|table| writer.added_foreign_keys(table));
     schemas.chain([writer.tables(), inserts.to_owned()]).chain(foreign_keys).collect()
 }
 
@@ -56,7 +56,7 @@ impl Ddl<'_> {
     }
 
     fn tables(&self) -> String {
-        self.schema.tables.iter().map(|table| self.table(table)).collect()
+        self.schema.usual_tables().map(|table| self.table(table)).collect()
     }
 
     fn table(&self, table: &Table) -> String {
@@ -240,32 +240,13 @@ fn keeps_its_type(table: &Table, column: &str) -> bool {
 
 /// Types that a user or an extension defined are stored as text.
 fn postgres_type(ty: &Type) -> String {
-    let zone = |zoned: bool| if zoned { "tz" } else { "" };
-    match *ty {
-        Type::Bool => "boolean".into(),
-        Type::Integer { bits, unsigned } => match bits + u8::from(unsigned) {
-            ..=16 => "smallint".into(),
-            17..=32 => "integer".into(),
-            _ => "bigint".into(),
-        },
-        Type::Numeric(Some((digits, scale))) => format!("numeric({digits}, {scale})"),
-        Type::Numeric(None) => "numeric".into(),
-        Type::Real => "real".into(),
-        Type::Double => "double precision".into(),
-        Type::Money => "money".into(),
-        Type::Text { max: Some(max @ 1..=10_485_760), padded, .. } => {
-            format!("{}({max})", if padded { "char" } else { "varchar" })
-        }
-        Type::Uuid => "uuid".into(),
-        Type::Date => "date".into(),
-        Type::Time { zoned, precision } => format!("time{}({precision})", zone(zoned)),
-        Type::Timestamp { zoned, precision } => format!("timestamp{}({precision})", zone(zoned)),
-        Type::Interval => "interval".into(),
-        Type::Bytea => "bytea".into(),
-        Type::Json { binary } => if binary { "jsonb" } else { "json" }.into(),
-        Type::Inet => "inet".into(),
-        Type::Cidr => "cidr".into(),
-        Type::Array(ref element) => postgres_type(element.base()) + "[]",
+    use Type::*;
+    match ty {
+        Array(element) => postgres_type(element.base()) + "[]",
+        Text { max: Some(1..=10_485_760), .. } | Bytea | Json { .. } | Uuid | Inet | Cidr => ty.to_string(),
+        Integer { bits: 64, .. } => "bigint".into(),
+        Bool | Integer { .. } | Numeric(_) | Real | Double | Money => ty.to_string(),
+        Date | Time { .. } | Timestamp { .. } | Interval => ty.to_string(),
         _ => "text".into(),
     }
 }
