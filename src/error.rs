@@ -28,6 +28,7 @@ struct Details {
     message: String,
     place: Option<Place>,
     help: Option<String>,
+    sqlstate: Option<String>,
 }
 
 impl Error {
@@ -44,7 +45,7 @@ impl Error {
     }
 
     fn new(kind: ErrorKind, message: String) -> Self {
-        Self(Box::new(Details { kind, message, place: None, help: None }))
+        Self(Box::new(Details { kind, message, place: None, help: None, sqlstate: None }))
     }
 
     /// Points at the place that is wrong, unless a more exact one is already known.
@@ -85,6 +86,16 @@ impl Error {
     pub(crate) fn choose<T: Copy>(what: &str, text: &str, choices: &[T], name: fn(T) -> &'static str) -> Result<T> {
         let found = choices.iter().copied().find(|&choice| name(choice).eq_ignore_ascii_case(text));
         found.ok_or_else(|| Self::unknown(what, text, choices.iter().map(|&choice| name(choice))))
+    }
+
+    pub(crate) fn with_sqlstate(mut self, code: &str) -> Self {
+        self.0.sqlstate = (!code.is_empty()).then(|| code.into());
+        self
+    }
+
+    /// The code with which the database refused a statement, such as `42501` for a row that a policy forbids.
+    pub fn sqlstate(&self) -> Option<&str> {
+        self.0.sqlstate.as_deref()
     }
 
     /// Whose fault this is.

@@ -6,6 +6,7 @@ mod data_options;
 mod db;
 mod diff;
 mod explain;
+mod export;
 mod freeze;
 mod generate;
 mod generators;
@@ -73,6 +74,8 @@ enum Command {
     Diff(diff::Diff),
     /// Replace the personal values in a data file, under a secret key
     Mask(mask::Mask),
+    /// Write the schema as DDL, JSON Schema, TypeScript or a Spark schema
+    Export(export::Export),
     /// Print a script that completes commands and flags in a shell
     Completions(manual::Completions),
     /// Print the manual page
@@ -96,6 +99,7 @@ impl Command {
             Self::Convert(command) => command.run(),
             Self::Diff(command) => command.run(),
             Self::Mask(command) => command.run(),
+            Self::Export(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }

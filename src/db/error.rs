@@ -98,7 +98,7 @@ impl std::error::Error for DbError {}
 
 impl From<DbError> for Error {
     fn from(error: DbError) -> Self {
-        let converted = Self::database(error.to_string());
+        let converted = Self::database(error.to_string()).with_sqlstate(&error.code);
         match &error.hint {
             Some(hint) => converted.help(hint),
             None => converted,

@@ -20,7 +20,7 @@ use std::time::Duration;
 
 pub use destination::Destination;
 pub use local::LocalSupabase;
-pub use postgres::{load, load_within};
+pub use postgres::{Actor, load, load_within};
 pub use storage::Uploads;
 pub use user::{AddedUser, NewUser, insert_user};
 

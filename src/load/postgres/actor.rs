@@ -6,7 +6,7 @@ use super::catalog::Catalog;
 use super::session::set_local;
 use crate::db::Connection;
 use crate::recipe::{ColumnRule, Literal, Recipe, Source, TableRecipe};
-use crate::rows::Blueprint;
+use crate::rows::User;
 use crate::schema::{Role, Schema, Table};
 use crate::{Error, Result};
 
@@ -16,18 +16,17 @@ pub struct Actor {
 
 impl Actor {
     /// Finds a user by name, email or id, among those in the database and those about to be loaded.
-    pub fn find(db: &Connection, who: &str, fresh: &Blueprint, is_reset: bool) -> Result<Self> {
-        let planned = fresh
-            .users
+    pub fn find(db: &Connection, who: &str, users: &[User], is_reset: bool) -> Result<Self> {
+        let planned = users
             .iter()
             .find(|user| user.name.as_deref() == Some(who) || user.email.eq_ignore_ascii_case(who) || user.id == who);
         let email = planned.map_or(who, |user| &user.email);
         let lookup = "select id::text from auth.users where lower(email) = lower($1) or id::text = $1";
         let stored = db
             .query_with(lookup, &[Some(email)])
-            .map_err(|error| Error::database(format!("--as needs Supabase's auth.users: {error}")))?;
+            .map_err(|error| Error::database(format!("acting as a user needs Supabase's auth.users: {error}")))?;
         let stored = stored.into_value().filter(|_| !is_reset);
-        let known = fresh.users.iter().map(|user| user.name.as_ref().unwrap_or(&user.email));
+        let known = users.iter().map(|user| user.name.as_ref().unwrap_or(&user.email));
         let id = stored.or(planned.map(|user| user.id.clone())).ok_or_else(|| Error::unknown("user", who, known))?;
         Ok(Self { id })
     }
@@ -69,6 +68,13 @@ impl Actor {
 
     /// Runs `work` with the role and claims that PostgREST would set.
     pub fn act(&self, db: &Connection, work: impl FnOnce() -> Result<()>) -> Result<()> {
+        let restore = self.assume(db)?;
+        work()?;
+        Ok(db.execute(&restore)?)
+    }
+
+    /// Sets the role and claims for the rest of the transaction, and gives the statement that sets them back.
+    pub fn assume(&self, db: &Connection) -> Result<String> {
         let lookup = "select to_jsonb(users) from auth.users where id::text = $1";
         let user = db.query_with(lookup, &[Some(&self.id)])?.into_value();
         let user: Value = user.and_then(|user| serde_json::from_str(&user).ok()).unwrap_or_default();
@@ -78,10 +84,7 @@ impl Actor {
             "email": user["email"], "app_metadata": user["raw_app_meta_data"], "user_metadata": user["raw_user_meta_data"],
         });
         let claims = claims.to_string();
-        let restore =
-            set_local(db, [("request.jwt.claims", &*claims), ("request.jwt.claim.sub", &self.id), ("role", role)])?;
-        work()?;
-        Ok(db.execute(&restore)?)
+        set_local(db, [("request.jwt.claims", &*claims), ("request.jwt.claim.sub", &self.id), ("role", role)])
     }
 }
 

@@ -15,7 +15,7 @@ mod write;
 
 use std::collections::BTreeSet;
 
-use actor::Actor;
+pub use actor::Actor;
 use catalog::{Catalog, Oid, Relation};
 use fill::Filler;
 use inspect::Inspector;
@@ -49,7 +49,7 @@ pub fn load_within(db: &Connection, job: &Job<'_>) -> Result<Loaded> {
         drift::check(&schema, &catalog)?;
         let fresh = job.solve(schema.clone())?;
         let Some(who) = job.actor else { return run(db, &catalog, job, fresh, None) };
-        let actor = Actor::find(db, who, &fresh, job.reset && !job.uses_api)?;
+        let actor = Actor::find(db, who, &fresh.users, job.reset && !job.uses_api)?;
         let mut project = job.project.clone();
         actor.claim_rows(db, &catalog, &schema, &mut project.recipe)?;
         let job = Job { project: &project, ..*job };
