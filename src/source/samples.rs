@@ -22,7 +22,7 @@ pub fn rows(schema: Schema, count: u64, wanted: impl Fn(usize) -> bool) -> Resul
             let cell = |column| row.text(column).filter(|_| rows.table().columns[column].generated.is_none());
             Some((0..width).map(|column| cell(column).map(str::to_owned)).collect())
         };
-        (0..rows.len().min(count)).filter_map(row).collect()
+        (0..rows.len()).filter_map(row).collect()
     };
     Ok((0..blueprint.schema.tables.len())
         .map(|index| if wanted(index) { rows_of(index) } else { Vec::new() })

@@ -95,6 +95,25 @@ fn triggers_see_the_rows_user_and_the_confirmed_address() {
 }
 
 #[test]
+fn a_trigger_may_count_on_what_its_parents_triggers_added() {
+    let (schema, run) = pull(&project(
+        "create table circles (id uuid primary key, within uuid references circles);
+         create table regions (id uuid primary key);
+         create table towns (id uuid primary key, region uuid not null references regions);
+         create function encircle() returns trigger language plpgsql as $$ begin
+           insert into circles values (new.id, (to_jsonb(new) ->> 'region')::uuid); return new;
+         end $$;
+         create trigger encircle after insert on regions for each row execute function encircle();
+         create trigger encircle after insert on towns for each row execute function encircle();",
+    ));
+    assert_eq!(
+        *companion(&schema, "towns", "circles"),
+        json!({"id": {"copied": "id"}, "within": {"copied": "region"}})
+    );
+    run.never_shows("could not rehearse");
+}
+
+#[test]
 fn a_metadata_key_that_the_trigger_cannot_digest_is_left_out() {
     let (schema, run) = pull(&project(&on_signup(
         "create type tier as enum ('tin', 'lead'); create table profiles (id uuid, name text not null, tier tier);",

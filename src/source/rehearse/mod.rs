@@ -1,7 +1,7 @@
 //! Learns which rows triggers add, by letting them fire in the throwaway database.
 //!
 //! Rows are loaded with triggers off, because triggers collide with them and read the clock. What an app needs of
-//! their work, such as each user's profile, is recorded here as [`Companion`]s, which the blueprint then makes itself.
+//! their work, such as each user's profile, is recorded here as companions, which the blueprint then makes itself.
 
 mod origins;
 mod signup;
@@ -10,15 +10,16 @@ mod templates;
 
 use std::collections::{BTreeSet, HashMap};
 
-use self::stage::{Stage, Take};
+use self::stage::Stage;
 use super::catalog::Catalog;
 use super::{samples, sql};
 use crate::Result;
 use crate::db::{Connection, DbError};
-use crate::schema::{Companion, Role, Schema};
+use crate::schema::{Role, Schema, Table};
 
 /// Enough rows that values which merely happen to agree are rare.
 const PROBES: u64 = 8;
+const MOST_ROUNDS: u8 = 3;
 
 /// Fills in the schema's `signup_keys` and `companions`, and adds a note about what could not be rehearsed.
 pub fn rehearse(db: &Connection, catalog: &mut Catalog) -> Result<()> {
@@ -26,15 +27,31 @@ pub fn rehearse(db: &Connection, catalog: &mut Catalog) -> Result<()> {
     let is_users = |script: &&Script| catalog.schema.tables[script.table].role == Role::Users;
     let keys = scripts.iter().find(is_users).map(|script| signup::metadata_keys(&script.code)).unwrap_or_default();
     catalog.schema.signup_keys = keys;
-    let scripts: Vec<Script> = scripts.into_iter().filter(|script| script.may_insert).collect();
-    if scripts.is_empty() {
-        return Ok(());
+    let mut pending: Vec<&Script> = scripts.iter().filter(|script| script.may_insert).collect();
+    let mut failures = Vec::new();
+    // A trigger may count on what the triggers of its parents add, so what fails is tried again with that in place.
+    for round in 0..MOST_ROUNDS {
+        if pending.is_empty() {
+            break;
+        }
+        let learned;
+        (learned, failures) = run_round(db, &mut catalog.schema, &pending, round == 0)?;
+        pending.retain(|script| learned && failures.iter().any(|(table, _)| *table == script.table));
     }
+    catalog.notes.extend(note(&catalog.schema, failures));
+    Ok(())
+}
 
-    let schema = &catalog.schema;
-    let stage = Stage::set(db, schema, samples::rows(schema.clone(), PROBES, |_| true)?)?;
+/// Records the companions that the scripts give. Says whether there were any, and which tables failed.
+fn run_round(
+    db: &Connection,
+    schema: &mut Schema,
+    scripts: &[&Script],
+    clears_targets: bool,
+) -> Result<(bool, Vec<(usize, DbError)>)> {
+    let stage = Stage::set(db, schema, samples::rows(schema.clone(), PROBES, |_| true)?, clears_targets)?;
     let (mut learned, mut failures, mut keys) = (Vec::new(), Vec::new(), schema.signup_keys.clone());
-    for script in &scripts {
+    for script in scripts {
         let takes = match schema.tables[script.table].role {
             Role::Users => signup::rehearse(&stage, script, &mut keys),
             _ => stage.perform(script, stage.rows(script.table)),
@@ -45,12 +62,13 @@ pub fn rehearse(db: &Connection, catalog: &mut Catalog) -> Result<()> {
             Err(error) => failures.push((script.table, error)),
         }
     }
-    catalog.notes.extend(note(schema, failures));
-    catalog.schema.signup_keys = keys;
+    stage.strike()?;
+    schema.signup_keys = keys;
+    let has_news = learned.iter().any(|(_, companions)| !companions.is_empty());
     for (table, companions) in learned {
-        catalog.schema.tables[table].companions = companions;
+        schema.tables[table].companions = companions;
     }
-    Ok(())
+    Ok((has_news, failures))
 }
 
 /// What the text of one table's triggers gives away.
@@ -71,7 +89,7 @@ impl Script {
         for (index, table) in tables.iter().enumerate().filter(|(_, table)| table.role == Role::App) {
             by_name.entry(&table.name).or_default().push(index);
         }
-        let own = |(index, table): (usize, &crate::schema::Table)| {
+        let own = |(index, table): (usize, &Table)| {
             let mut bodies: Vec<&str> = catalog.triggers.get(&table.id())?.iter().map(String::as_str).collect();
             bodies.sort_unstable();
             Some((index, Self::of(index, catalog.routines.with_callees(bodies).join(";\n"), &by_name)))

@@ -66,7 +66,10 @@ pub fn rehearse(stage: &Stage<'_>, script: &Script, keys: &mut Vec<String>) -> R
     let all = keys.clone();
     let all_but = |key: &String| all.iter().filter(|other| *other != key).cloned().collect::<Vec<_>>();
     let mut starts = all.iter().map(all_but).chain([Vec::new()]);
-    let (mut takes, mut kept) = starts.find_map(|start| Some((with_keys(&start, &all).ok()?, start))).ok_or(refusal)?;
+    let Some((mut takes, mut kept)) = starts.find_map(|start| Some((with_keys(&start, &all).ok()?, start))) else {
+        // That one of our made-up values cannot be cast says little about what the triggers want.
+        return if refusal.code == "22P02" { with_keys(&[], &all) } else { Err(refusal) };
+    };
     for key in &all {
         let more: Vec<String> = all.iter().filter(|other| *other == key || kept.contains(other)).cloned().collect();
         if let Some(Ok(better)) = (more != kept).then(|| with_keys(&more, &all)) {

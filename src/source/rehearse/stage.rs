@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::Script;
+use super::{PROBES, Script};
 use crate::db::{Connection, DbError};
 use crate::schema::{Cell, ForeignKey, Role, Schema, Table, quote_name, quote_text};
 use crate::source::catalog::{TEXT_FORMS, own_rows};
@@ -26,16 +26,23 @@ pub struct Stage<'a> {
     places: HashMap<String, usize>,
     /// The transaction that loaded `rows`. Older rows are the migrations'.
     loaded_in: String,
+    /// Whether our rows make way in the tables that triggers write to, even before any collides.
+    clears_targets: bool,
     /// The stand-in for each key that the migrations made at random.
     pub stand_ins: HashMap<String, String>,
 }
 
 impl<'a> Stage<'a> {
     /// Loads `rows`. A table that refuses its rows stays empty, and whatever needs it fails later.
-    pub fn set(db: &'a Connection, schema: &'a Schema, rows: Vec<Vec<Row>>) -> Result<Self, DbError> {
+    pub fn set(
+        db: &'a Connection,
+        schema: &'a Schema,
+        rows: Vec<Vec<Row>>,
+        clears_targets: bool,
+    ) -> Result<Self, DbError> {
         let places = schema.tables.iter().enumerate().map(|(index, table)| (table.id(), index)).collect();
         let loaded_in = db.value(&format!("begin; {TEXT_FORMS} {SILENT} select txid_current()"))?.unwrap_or_default();
-        let mut stage = Self { db, schema, rows, places, loaded_in, stand_ins: HashMap::new() };
+        let mut stage = Self { db, schema, rows, places, loaded_in, clears_targets, stand_ins: HashMap::new() };
         for (stand_in, lookup) in &schema.stand_ins {
             let key = db.attempt(|| db.value(&format!("select {lookup}"))).ok().flatten();
             stage.stand_ins.extend(key.map(|key| (key, stand_in.clone())));
@@ -53,6 +60,12 @@ impl<'a> Stage<'a> {
         Ok(stage)
     }
 
+    /// Takes our rows out again.
+    pub fn strike(self) -> Result<(), DbError> {
+        let filled = (0..self.rows.len()).filter(|&table| !self.rows[table].is_empty()).collect();
+        self.db.execute(&format!("begin; {} commit", self.clear(&filled)))
+    }
+
     pub fn rows(&self, table: usize) -> &[Row] {
         &self.rows[table]
     }
@@ -65,6 +78,7 @@ impl<'a> Stage<'a> {
     pub fn perform(&self, script: &Script, rows: &[Row]) -> Result<Vec<Take>, DbError> {
         // Our rows would collide with the triggers' rows, except those that the probes cannot do without.
         let mut cleared = &script.targets - &self.required_ancestors(script.table);
+        cleared.retain(|_| self.clears_targets);
         cleared.insert(script.table);
         loop {
             self.db.execute(&format!("begin; {TEXT_FORMS} set local statement_timeout = '10s'"))?;
@@ -78,11 +92,9 @@ impl<'a> Stage<'a> {
     }
 
     fn perform_without(&self, cleared: &BTreeSet<usize>, table: usize, rows: &[Row]) -> Result<Vec<Take>, DbError> {
-        let clear =
-            |&index: &usize| format!("delete from {} where {};", own_rows(&self.schema.tables[index]), self.is_ours());
-        self.db.execute(&format!("{SILENT} {} {LIVE}", cleared.iter().map(clear).collect::<String>()))?;
+        self.db.execute(&self.clear(cleared))?;
         let (mut takes, mut refusal) = (Vec::new(), None);
-        for (number, row) in rows.iter().enumerate() {
+        for (number, row) in rows.iter().take(PROBES as usize).enumerate() {
             let row = self.without_references(table, row, cleared);
             let statements = self.statements_to_add(table, &row, number);
             match self.observe(table, &row, &statements) {
@@ -204,8 +216,16 @@ impl<'a> Stage<'a> {
         self.places.get(&Table { schema: schema.into(), name: name.into(), ..Table::default() }.id()).copied()
     }
 
-    fn is_ours(&self) -> String {
-        format!("xmin::text::int8 >= {}", self.loaded_in)
+    /// Statements that delete our rows from these tables, and leave the migrations' own.
+    fn clear(&self, tables: &BTreeSet<usize>) -> String {
+        let delete = |&index: &usize| {
+            format!(
+                "delete from {} where xmin::text::int8 >= {};",
+                own_rows(&self.schema.tables[index]),
+                self.loaded_in
+            )
+        };
+        format!("{SILENT} {} {LIVE}", tables.iter().map(delete).collect::<String>())
     }
 
     fn insert(&self, table: &Table, rows: &[Row]) -> String {

@@ -17,7 +17,8 @@ pub fn find<'a>(
     code: &str,
 ) -> Option<String> {
     let wanted: Vec<&str> = wanted.iter().copied().collect::<Option<_>>()?;
-    let mut terms: Vec<Term> = (0..source.columns.len()).flat_map(|at| terms_of(source, at, &series(at))).collect();
+    let mut terms: Vec<Term> =
+        (0..source.columns.len()).flat_map(|at| terms_of(source, at, &series(at), code)).collect();
     terms.retain(|term| term.values.iter().any(|value| *value != term.values[0]));
     // The longest match explains the most: a full name rather than the first name in it.
     terms.sort_by_key(|term| std::cmp::Reverse(term.values.iter().map(String::len).sum::<usize>()));
@@ -41,12 +42,12 @@ fn explain(wanted: &[&str], terms: &[Term], code: &str, most_terms: u8) -> Optio
     })
 }
 
-fn terms_of(source: &Table, at: usize, series: &Series<'_>) -> Vec<Term> {
+fn terms_of(source: &Table, at: usize, series: &Series<'_>, code: &str) -> Vec<Term> {
     let column = &source.columns[at];
     let Some(values) = series.iter().copied().collect::<Option<Vec<&str>>>() else { return Vec::new() };
     let (name, texts) = (quote_name(&column.name), values.iter().map(|&value| value.to_owned()).collect());
     let plain = match column.ty.base() {
-        Type::Json { .. } => fields_of(&name, &values),
+        Type::Json { .. } => fields_of(&name, &values, code),
         Type::Text { .. } => vec![Term { sql: name, values: texts }],
         Type::Uuid | Type::Integer { .. } | Type::Enum { .. } => {
             vec![Term { sql: format!("{name}::text"), values: texts }]
@@ -57,15 +58,21 @@ fn terms_of(source: &Table, at: usize, series: &Series<'_>) -> Vec<Term> {
     plain.into_iter().chain(forms).collect()
 }
 
-/// The keys that hold text in every take.
-fn fields_of(column: &str, values: &[&str]) -> Vec<Term> {
+/// The keys that the code names, and that hold text in every take.
+fn fields_of(column: &str, values: &[&str], code: &str) -> Vec<Term> {
     let objects: Vec<serde_json::Value> =
         values.iter().map(|text| serde_json::from_str(text).unwrap_or_default()).collect();
     let field = |key: &String| {
         let values = objects.iter().map(|object| object[key].as_str().map(str::to_owned)).collect::<Option<_>>()?;
         Some(Term { sql: format!("({column} ->> {})", quote_text(key)), values })
     };
-    objects[0].as_object().into_iter().flat_map(|object| object.keys()).filter_map(field).collect()
+    objects[0]
+        .as_object()
+        .into_iter()
+        .flat_map(|object| object.keys())
+        .filter(|key| code.contains(*key))
+        .filter_map(field)
+        .collect()
 }
 
 /// What triggers commonly make of a value, where that changes it.
