@@ -5,6 +5,7 @@ mod data_files;
 mod docs;
 mod load;
 mod output;
+mod plans;
 mod schemas;
 mod seed_files;
 mod solver;

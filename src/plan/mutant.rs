@@ -77,7 +77,7 @@ impl<'a> Mutant<'a> {
         } else if granted().next().is_none() {
             Some("neither anon nor authenticated is both bound by it and granted the command")
         } else if granted().all(|(role, verb)| self.is_overruled(catalog, role, verb)) {
-            Some("another policy decides for every row")
+            Some("another policy decides every row without it")
         } else if self.change == Change::LoosenCheck
             && granted().all(|(role, verb)| self.repeats_using(catalog, table, role, verb))
         {
@@ -98,7 +98,11 @@ impl<'a> Mutant<'a> {
     fn is_overruled(self, catalog: &Catalog, role: &str, verb: Verb) -> bool {
         let siblings = self.siblings(catalog, role, verb);
         let mut permissive = siblings.iter().filter(|other| other.is_permissive);
-        let allows_all = |other: &&Policy| other.clauses_for(verb).all(|clause| clause == Some("true"));
+        let is_twin = |other: &Policy| {
+            self.change == Change::Tighten && other.clauses_for(verb).eq(self.policy.clauses_for(verb))
+        };
+        let allows_all =
+            |other: &&Policy| is_twin(other) || other.clauses_for(verb).all(|clause| clause == Some("true"));
         let refuses_all =
             |other: &&Policy| !other.is_permissive && other.clauses_for(verb).next() == Some(Some("false"));
         siblings.iter().any(refuses_all)

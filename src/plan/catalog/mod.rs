@@ -44,6 +44,8 @@ pub struct Catalog {
     pub foreign_keys: Vec<ForeignKey>,
     pub policies: Vec<Policy>,
     pub functions: Vec<Function>,
+    /// The labels of each enum, by its name.
+    pub enums: BTreeMap<String, Vec<String>>,
     /// Each role's own settings.
     pub roles: BTreeMap<String, Vec<(String, String)>>,
     /// For each relation, the names that a request on it may touch with the caller's rights.
@@ -51,7 +53,7 @@ pub struct Catalog {
 }
 
 /// A schema, and a name in it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
 pub struct Name(pub String, pub String);
 
 /// Commands, by role.
@@ -158,6 +160,7 @@ impl Catalog {
             foreign_keys: ask(connection, include_str!("foreign_keys.sql"))?,
             policies: ask(connection, include_str!("policies.sql"))?,
             functions: ask(connection, include_str!("functions.sql"))?,
+            enums: ask(connection, include_str!("enums.sql"))?,
             roles: ask(connection, include_str!("roles.sql"))?,
             touched: OnceLock::new(),
         };

@@ -9,7 +9,7 @@ use super::json::text;
 use super::model::{Isolation, Plan};
 use super::report::{Execution, one_line};
 use super::request::{Verb, joined};
-use super::response::Response;
+use super::response::{NOT_ONE_ROW, Response};
 use super::run::{Outcome, RunOptions};
 use super::session::Session;
 use super::sql::status::error_status;
@@ -19,6 +19,8 @@ use crate::Result;
 use crate::schema::quote_text;
 
 pub const HEADER: &str = "-- Exported from a test plan by `seed test --pgtap`.";
+
+const NOT_THE_DATABASES: &str = "it is PostgREST that refuses this, and not the database";
 
 impl Session {
     /// Variables are written out with the values that they had in `baseline`, a run of `plan`.
@@ -59,6 +61,9 @@ type Exported = std::result::Result<String, &'static str>;
 impl Exporter<'_> {
     fn case(&self, execution: &Execution, trial: Option<&Trial>) -> Exported {
         let (trial, response) = trial.zip(execution.response.as_ref()).ok_or("it did not run over SQL")?;
+        if response.code().is_some_and(|code| code.starts_with("PGRST") && code != NOT_ONE_ROW) {
+            return Err(NOT_THE_DATABASES);
+        }
         let condition = |criterion: &Criterion| -> Exported {
             let holds = self.condition(trial, criterion, response)?;
             Ok(format!("({holds}) is {}true", if criterion.negated { "not " } else { "" }))
@@ -76,7 +81,7 @@ impl Exporter<'_> {
         let mut steps = Vec::new();
         for Call { who, request } in given.iter().chain([call]) {
             let statements = sql::statements(self.catalog, request, || Binder::Literals);
-            for (statement, _) in statements.map_err(|_| "PostgREST refuses it before the database sees it")? {
+            for (statement, _) in statements.map_err(|_| NOT_THE_DATABASES)? {
                 let settings = sql::settings(self.catalog, who, request, &statement).into_iter();
                 // What is kept would leave the rest of the transaction read-only.
                 let settings = settings.filter(|(name, _)| !keep || name != "transaction_read_only");
@@ -147,7 +152,7 @@ fn status(criterion: &Criterion, response: &Response, role: Option<&str>) -> Str
     };
     let success = if response.error.is_none() { response.status } else { 200 };
     let classes = sql::status::ERROR_STATUSES.iter().flat_map(|(_, starts)| *starts).chain(&["08", "53"]);
-    let branches = classes.map(|start| (*start, fits(error_status(start, role)))).chain([("PGRST116", fits(406))]);
+    let branches = classes.map(|start| (*start, fits(error_status(start, role)))).chain([(NOT_ONE_ROW, fits(406))]);
     // Only what departs from the usual 400 needs saying, and the one exception to such a class.
     let branches = branches.filter(|(start, holds)| *holds != fits(400) || start.len() == 5 && fits(500) != fits(400));
     let branches = joined(branches.map(|(start, holds)| format!("when a.code like '{start}%' then {holds} ")), "");

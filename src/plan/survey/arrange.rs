@@ -1,19 +1,19 @@
 //! Where no seeded user passes a policy, finds the few rows or claims to change so that one does.
 
+use indexmap::IndexMap;
 use serde_json::{Map, Value, json};
 
+use super::files::{OBJECTS, uploads};
 use super::hints::{Hints, Knob};
 use super::probe::{self, Ask, Person, Term};
 use super::stage::Stage;
 use super::subject::Subject;
 use crate::Result;
 use crate::plan::catalog::Policy;
-use crate::plan::identity::Identity;
-use crate::plan::json::text;
 use crate::plan::request::Verb;
 
 /// How many arrangements are tried for one policy.
-const MOST_ATTEMPTS: usize = 24;
+const MOST_ATTEMPTS: usize = 30;
 
 type Setting = (Knob, Value);
 
@@ -21,17 +21,16 @@ type Setting = (Knob, Value);
 struct Search<'s, 'a> {
     subject: &'s Subject<'a>,
     policy: &'a Policy,
-    hints: Hints,
+    /// What to try for each knob, the likeliest first. `None` leaves it alone.
+    choices: IndexMap<Knob, Vec<Option<Value>>>,
+    /// The part of the token where claims go.
+    group: Option<&'static str>,
+    files: Vec<Ask>,
 }
 
 impl<'a> Subject<'a> {
     pub fn arrange_for(&self, policy: &'a Policy) -> Result<Option<Stage<'a>>> {
-        let sql = "select typname as type, enumlabel as label from pg_enum join pg_type t on t.oid = enumtypid order by enumsortorder";
-        let enums = self.lab.query(&Identity::administrator(), vec![sql.to_owned()], Vec::new())?;
-        let labels = |name: &str| {
-            enums.iter().filter(|row| row["type"] == name).map(|row| text(&row["label"]).into_owned()).collect()
-        };
-        let search = Search { subject: self, policy, hints: Hints::of(policy, self.lab.catalog, labels) };
+        let search = Search::new(self, policy)?;
         let Some((mut settings, person)) = search.find()? else {
             return search.stage(&[], &self.policies, &self.everybody());
         };
@@ -45,26 +44,49 @@ impl<'a> Subject<'a> {
     }
 }
 
-impl<'a> Search<'_, 'a> {
+impl<'s, 'a> Search<'s, 'a> {
+    fn new(subject: &'s Subject<'a>, policy: &'a Policy) -> Result<Self> {
+        let Hints { mut knobs, literals, group, user_columns } = Hints::of(policy, subject.lab.catalog);
+        let [me, other] = [subject.users.first(), subject.users.last()].map(|user| user?.id.as_ref());
+        let mut files = Vec::new();
+        if let Some(user) = me.filter(|_| policy.table.to_string() == OBJECTS) {
+            let buckets =
+                knobs.shift_remove(&Knob::Column { table: policy.table.clone(), column: "bucket_id".to_owned() });
+            files = uploads(user, buckets.unwrap_or_default().first().unwrap_or(&json!("files")), &literals);
+        }
+        let mut choices = IndexMap::new();
+        for (knob, values) in knobs {
+            let mut values: Vec<_> = values.into_iter().map(Some).collect();
+            values.insert(1, None);
+            choices.insert(knob, values);
+        }
+        let [me, other] = [me, other].map(|user| user.map(|id| id.value.clone()));
+        for ((table, column), is_compared) in user_columns {
+            let Some(relation) = subject.lab.catalog.get(&table).filter(|_| !table.is_platforms()) else { continue };
+            let holds_users = subject.lab.sample(relation)?.iter().any(|row| subject.lab.user(&row[&column]).is_some());
+            let values = match (holds_users, is_compared) {
+                (true, _) => vec![None, other.clone(), me.clone()],
+                (false, true) => vec![me.clone(), None],
+                (false, false) => continue,
+            };
+            choices.insert(Knob::Column { table, column }, values);
+        }
+        Ok(Self { subject, policy, choices, group, files })
+    }
+
     /// Starts with every knob at its likeliest value, and then varies one at a time.
     fn find(&self) -> Result<Option<(Vec<Setting>, &'a Person)>> {
-        let knobs = &self.hints.knobs;
-        let with = |varied: Option<(&Knob, Option<&Value>)>| {
-            let value = |knob, values: &'_ indexmap::IndexSet<Value>| match varied {
-                Some((chosen, value)) if chosen == knob => value.cloned(),
-                _ => values.first().cloned(),
-            };
-            knobs.iter().filter_map(|(knob, values)| Some((knob.clone(), value(knob, values)?))).collect::<Vec<_>>()
+        let longest = self.choices.values().map(Vec::len).max().unwrap_or(0);
+        let at_rank = |rank| {
+            self.choices.iter().filter(move |(_, values)| rank < values.len()).map(move |(knob, _)| Some((knob, rank)))
         };
-        let longest = knobs.values().map(|values| values.len()).max().unwrap_or(0);
-        let others = (1..longest).flat_map(|rank| {
-            knobs.iter().filter_map(move |(knob, values)| Some((knob, Some(values.get_index(rank)?))))
-        });
-        let variations = knobs.keys().map(|knob| (knob, None)).chain(others).map(Some);
-        let users = &self.subject.users;
-        for varied in [None].into_iter().chain(variations).take(MOST_ATTEMPTS) {
-            let settings = with(varied);
-            if let Some(person) = self.admitted(&settings, &[&users[..], &[&self.subject.lab.visitor]].concat())? {
+        let people = [&self.subject.users[..], &[&self.subject.lab.visitor]].concat();
+        for varied in [None].into_iter().chain((1..longest).flat_map(at_rank)).take(MOST_ATTEMPTS) {
+            let rank = |knob| varied.filter(|(chosen, _)| *chosen == knob).map_or(0, |(_, rank)| rank);
+            let settings =
+                self.choices.iter().filter_map(|(knob, values)| Some((knob.clone(), values[rank(knob)].clone()?)));
+            let settings: Vec<Setting> = settings.collect();
+            if let Some(person) = self.admitted(&settings, &people)? {
                 return Ok(Some((settings, person)));
             }
         }
@@ -75,74 +97,48 @@ impl<'a> Search<'_, 'a> {
     fn admitted(&self, settings: &[Setting], people: &[&'a Person]) -> Result<Option<&'a Person>> {
         let (subject, policy) = (self.subject, self.policy);
         let verbs = || Verb::COMMANDS.into_iter().filter(|&verb| policy.covers(verb));
-        let rivals: Vec<&Policy> =
-            subject.policies.iter().copied().filter(|other| verbs().any(|verb| other.covers(verb))).collect();
+        let is_rival = |other: &&Policy| verbs().any(|verb| other.covers(verb));
+        let rivals: Vec<&Policy> = subject.policies.iter().copied().filter(is_rival).collect();
         let Some(stage) = self.stage(settings, &rivals, people)? else { return Ok(None) };
         let admitted = stage.standings.iter().find(|it| verbs().any(|verb| subject.turns_on(policy, verb, it, true)));
         Ok(admitted.and_then(|admitted| people.iter().copied().find(|person| person.id == admitted.person.id)))
     }
 
     fn stage(&self, settings: &[Setting], policies: &[&Policy], people: &[&Person]) -> Result<Option<Stage<'a>>> {
-        let runner = self.subject.lab.runner;
-        let (mut given, mut claims) = (Vec::new(), Map::new());
-        // A setting that a constraint refuses is left out.
-        probe::given(runner, &[], || {
-            for ask in self.files().into_iter().chain(settings.iter().filter_map(update)) {
-                if probe::arranges(runner, &ask)? {
-                    given.push(ask);
-                }
-            }
-            Ok(())
-        })?;
+        let given = probe::given(self.subject.lab.runner, &self.files, || self.updates(settings))?.unwrap_or_default();
+        self.subject.stage(&[&self.files[..], &given].concat(), &self.claims(settings), policies, people)
+    }
+
+    /// Sets each column in every row; or in the first alone, where a constraint refuses that; or not at all.
+    fn updates(&self, settings: &[Setting]) -> Result<Vec<Ask>> {
+        let (lab, mut updates) = (self.subject.lab, Vec::new());
         for (knob, value) in settings {
-            match (knob, self.hints.groups.first()) {
-                (Knob::Claim(name), Some(&group)) => claims.entry(group).or_insert(json!({}))[name] = value.clone(),
-                (Knob::Claim(name), None) if name != "role" && name != "sub" => {
-                    drop(claims.insert(name.clone(), value.clone()))
+            let Knob::Column { table, column } = knob else { continue };
+            let term = lab.user(value).and_then(|user| lab.users[user].id.clone());
+            let values = vec![(column.clone(), term.unwrap_or_else(|| Term::literal(value.clone())))];
+            let mut update = Ask { values, ..Ask::new(Verb::Update, table.to_string()) };
+            if !probe::arranges(lab.runner, &update)? {
+                let other = lab.catalog.get(table).map(|relation| Subject::new(lab, relation)).transpose()?;
+                update.filter = other.and_then(|other| other.aim(other.rows.first()?)).unwrap_or_default();
+                if !probe::arranges(lab.runner, &update)? {
+                    continue;
                 }
-                _ => {}
             }
+            updates.push(update);
         }
-        self.subject.stage(&given, &claims, policies, people)
+        Ok(updates)
     }
 
-    /// Nothing seeds `storage.objects`, so its policies get files with the kinds of path that apps use.
-    fn files(&self) -> Vec<Ask> {
-        let table = self.subject.relation.id.to_string();
-        let user = self.subject.users.first().and_then(|user| user.id.clone());
-        let Some(user) = user.filter(|_| table == "storage.objects") else { return Vec::new() };
-        let wanted = self.hints.knobs.get(&Knob::Column { table: table.clone(), column: "bucket_id".to_owned() });
-        let bucket = wanted.and_then(|buckets| buckets.first()).cloned().unwrap_or(json!("files"));
-        let words = self
-            .hints
-            .literals
-            .iter()
-            .filter(|word| bucket != **word && word.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)));
-        let ending = words
-            .clone()
-            .find(|word| ["png", "jpg", "jpeg", "pdf"].contains(&word.as_str()))
-            .map_or("png", String::as_str);
-        let folders = words.filter(|word| word.len() > 4).take(2).map(|word| format!("{word}/USER/"));
-        let paths = ["USER/", "USER/USER/", ""].map(str::to_owned).into_iter().chain(folders);
-        let file = |folder: String| {
-            let spelt = |id: &Value| json!(format!("{folder}USER.{ending}").replace("USER", &text(id)));
-            let name = Term { value: spelt(&user.value), written: spelt(&user.written) };
-            let values = [
-                ("bucket_id", Term::literal(bucket.clone())),
-                ("name", name),
-                ("owner", user.clone()),
-                ("owner_id", user.clone()),
-            ];
-            Ask {
-                values: values.map(|(column, term)| (column.to_owned(), term)).into(),
-                ..Ask::new(Verb::Insert, table.clone())
-            }
+    fn claims(&self, settings: &[Setting]) -> Map<String, Value> {
+        let claim = |(knob, value): &Setting| {
+            if let Knob::Claim(name) = knob { Some((name.clone(), value.clone())) } else { None }
         };
-        paths.map(file).collect()
+        let mut claims: Map<String, Value> = settings.iter().filter_map(claim).collect();
+        if let Some(group) = self.group.filter(|_| !claims.is_empty()) {
+            return Map::from_iter([(group.to_owned(), claims.into())]);
+        }
+        // These say who the caller is, which the search must not change.
+        claims.retain(|name, _| name != "role" && name != "sub");
+        claims
     }
-}
-
-fn update((knob, value): &Setting) -> Option<Ask> {
-    let Knob::Column { table, column } = knob else { return None };
-    Some(Ask { values: vec![(column.clone(), Term::literal(value.clone()))], ..Ask::new(Verb::Update, table.clone()) })
 }

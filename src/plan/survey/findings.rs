@@ -82,11 +82,7 @@ impl Subject<'_> {
             rounds.iter_mut().filter(is_blocked).filter(|round| matches!(round.verb, Verb::Update | Verb::Delete))
         {
             let Some(probe) = self.probe(&self.lab.outsider, round.verb, cast.row, false) else { continue };
-            let draft = probe.observe(
-                self.lab.runner,
-                "a user with no rows",
-                &format!("{} without a filter", round.verb.name()),
-            )?;
+            let draft = probe.observe_reach(self.lab.runner, "a user with no rows")?;
             // Where only the check refuses, they could still take the rows over by naming themselves.
             let reached = draft.filter(|draft| draft.outcome.passes_policies() || draft.is_policy_refusal());
             round.variants.extend(reached);
@@ -125,10 +121,10 @@ fn errors(rounds: &mut [Round]) -> Option<String> {
             && !error.message.ends_with(draft.probe.ask.table.rsplit('.').next().unwrap_or_default());
         let is_unusable =
             lacks_grant && is_read && !draft.probe.person.is_visitor() && !error.message.contains(" schema ");
-        if draft.outcome == Outcome::Broken || is_read && draft.outcome == Outcome::Objected || is_unusable {
+        if draft.outcome == Outcome::Broken || is_unusable {
             draft.doubt = Some(error.message.clone());
-            let culprit = if is_read { "a policy" } else { "a policy or a trigger" };
-            first.get_or_insert(format!("{culprit} fails with {}: {}", error.code, error.message));
+
+            first.get_or_insert(format!("a policy fails with {}: {}", error.code, error.message));
         }
     }
     first

@@ -51,7 +51,7 @@ impl Rights {
         let [select, insert, update, delete] = Verb::COMMANDS.map(|verb| match outcome(verb) {
             None => Right::Untried,
             Some(Outcome::Denied) => Right::Denied,
-            Some(Outcome::Objected) if verb == Verb::Select => Right::Error,
+
             Some(Outcome::Allowed | Outcome::Objected) => Right::Allowed,
             Some(Outcome::Broken) => Right::Error,
         });

@@ -5,18 +5,18 @@
 use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
 
-use crate::plan::catalog::{Catalog, Column, Policy, Relation};
+use crate::plan::catalog::{Catalog, Column, Name, Policy, Relation};
 use crate::source::sql::{Kind, Token, Tokens};
 
 const LONG_AGO: &str = "2000-01-01";
 const FAR_AHEAD: &str = "2999-01-01";
 /// The parts of a token that an app can fill.
-pub const CLAIM_GROUPS: [&str; 2] = ["app_metadata", "user_metadata"];
+const CLAIM_GROUPS: [&str; 2] = ["app_metadata", "user_metadata"];
 
 /// Something that can be set.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Knob {
-    Column { table: String, column: String },
+    Column { table: Name, column: String },
     Claim(String),
 }
 
@@ -25,13 +25,14 @@ pub struct Hints {
     pub knobs: IndexMap<Knob, IndexSet<Value>>,
     /// The strings in the policy itself.
     pub literals: Vec<String>,
-    /// Those of [`CLAIM_GROUPS`] that are mentioned.
-    pub groups: Vec<&'static str>,
+    /// The first of [`CLAIM_GROUPS`] that is mentioned.
+    pub group: Option<&'static str>,
+    /// The columns that could hold a user's id, each with whether it is compared with the caller's.
+    pub user_columns: IndexMap<(Name, String), bool>,
 }
 
 impl Hints {
-    /// `labels` gives the values of an enum, by the name of its type.
-    pub fn of(policy: &Policy, catalog: &Catalog, labels: impl Fn(&str) -> Vec<String>) -> Self {
+    pub fn of(policy: &Policy, catalog: &Catalog) -> Self {
         let own = policy.clauses().collect::<Vec<_>>().join(" ");
         let called = catalog.called_by(&own, |function| !function.id.is_platforms());
         let texts: Vec<Vec<Token<'_>>> = [&own]
@@ -43,8 +44,8 @@ impl Hints {
         let mentions = |text: &str| {
             texts.iter().flatten().any(|token| token.is(text) || token.string().is_some_and(|it| it == text))
         };
-        let groups = CLAIM_GROUPS.into_iter().filter(|group| mentions(group)).collect();
-        let mut hints = Self { knobs: IndexMap::new(), literals, groups };
+        let group = CLAIM_GROUPS.into_iter().find(|group| mentions(group));
+        let mut hints = Self { knobs: IndexMap::new(), literals, group, user_columns: IndexMap::new() };
         for (number, tokens) in texts.iter().enumerate() {
             let named: IndexSet<String> = tokens.iter().filter_map(Token::name).collect();
             let is_read = |table: &&Relation| {
@@ -52,11 +53,22 @@ impl Hints {
             };
             for table in catalog.relations.iter().filter(|table| !table.is_view).filter(is_read) {
                 hints.note_columns(table, tokens, catalog);
+                hints.note_user_columns(table, tokens);
+            }
+        }
+        // To be the only policy that passes, it may need a row that the others' columns give to somebody else.
+        if let Some(table) = catalog.get(&policy.table) {
+            for clause in catalog.policies_on(&table.id).flat_map(Policy::clauses) {
+                hints.note_user_columns(
+                    table,
+                    &Tokens::new(clause).filter(|token| !token.is("uid")).collect::<Vec<_>>(),
+                );
             }
         }
         if mentions("jwt") || mentions("request.jwt.claims") {
             let types = texts.iter().flatten().filter_map(Token::name).collect::<IndexSet<_>>();
-            let choices: Vec<String> = types.iter().flat_map(|name| labels(name)).collect();
+            let choices: Vec<String> =
+                types.iter().filter_map(|name| catalog.enums.get(name)).flatten().cloned().collect();
             texts.iter().enumerate().for_each(|(number, tokens)| hints.note_claims(tokens, number == 0, &choices));
         }
         hints
@@ -90,8 +102,19 @@ impl Hints {
                 values.extend(self.literals.iter().map(|literal| json!(literal)));
             }
             if !values.is_empty() {
-                let knob = Knob::Column { table: table.id.to_string(), column: column.name.clone() };
+                let knob = Knob::Column { table: table.id.clone(), column: column.name.clone() };
                 self.knobs.entry(knob).or_default().extend(values);
+            }
+        }
+    }
+
+    fn note_user_columns(&mut self, table: &Relation, tokens: &[Token<'_>]) {
+        for condition in tokens.split(|token| ["and", "or", "where", "on"].iter().any(|word| token.is(word))) {
+            let is_compared = ["uid", "="].iter().all(|word| condition.iter().any(|token| token.is(word)));
+            for column in condition.iter().filter_map(|token| table.column(&token.name()?)) {
+                if column.is_writable && matches!(&*column.sql_type, "uuid" | "text" | "character varying") {
+                    *self.user_columns.entry((table.id.clone(), column.name.clone())).or_default() |= is_compared;
+                }
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Writes a plan by asking the database: who can do what to which rows, and does any of it look like a leak?
 
 mod arrange;
+mod files;
 mod findings;
 mod grid;
 mod hints;

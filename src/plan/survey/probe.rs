@@ -9,13 +9,16 @@ use crate::plan::criteria::{Criterion, Kind};
 use crate::plan::identity::Identity;
 use crate::plan::model::Actor;
 use crate::plan::request::{Comparison, Condition, Operator, Rest, Verb};
-use crate::plan::response::{INSUFFICIENT_PRIVILEGE, Response};
+use crate::plan::response::{Response, rows};
 use crate::plan::runner::{Control, Runner, TIMED_OUT};
 use crate::plan::template;
 use crate::plan::trial::{Call, DEFAULT_TIMEOUT, Trial};
 
 /// Part of what Postgres says when a policy refuses a new row.
 const POLICY_REFUSAL: &str = "row-level security";
+
+/// The code of a plain `raise exception`.
+const RAISED: &str = "P0001";
 
 /// A value, and how a plan writes it.
 #[derive(Clone, Debug, PartialEq)]
@@ -162,14 +165,14 @@ impl Probe {
 
     /// `None` if the answer proves nothing. The name reads "`who` cannot `deed`".
     pub fn observe(self, runner: &dyn Runner, who: &str, deed: &str) -> Result<Option<Draft>> {
-        let answer = self.within(runner, |Call { who, request }| {
-            let response = runner.send(who, request, DEFAULT_TIMEOUT)?;
-            let control = || runner.control(who, request, &response, DEFAULT_TIMEOUT);
+        let answer = self.within(runner, |call| {
+            let response = runner.send(&call.who, &call.request, DEFAULT_TIMEOUT)?;
+            let outcome = self.outcome(runner, call, &response)?;
+            let control = || runner.control(&call.who, &call.request, &response, DEFAULT_TIMEOUT);
             let had_something = response.reached() == Some(0) && control()? == Control::Reaches;
-            Ok((response, had_something))
+            Ok(expectation(&response, had_something).map(|expect| (response, outcome, expect)))
         })?;
-        let Some((response, had_something)) = answer else { return Ok(None) };
-        let Some((outcome, expect)) = expectation(&response, had_something) else { return Ok(None) };
+        let Some((response, outcome, expect)) = answer.flatten() else { return Ok(None) };
         let name = match (outcome, response.code()) {
             (Outcome::Denied, _) => format!("{}: {who} cannot {deed}", self.ask.table),
             (_, Some(code)) => format!("{}: {who} gets error {code} on trying to {deed}", self.ask.table),
@@ -177,6 +180,34 @@ impl Probe {
         };
         let name = template::escaped(&name);
         Ok(Some(Draft { name, probe: self, also: Vec::new(), response, outcome, expect, doubt: None }))
+    }
+
+    /// For a probe without a filter, whose name says how far it got.
+    pub fn observe_reach(self, runner: &dyn Runner, who: &str) -> Result<Option<Draft>> {
+        let verb = self.ask.verb.name();
+        let mut draft = self.observe(runner, who, &format!("{verb} any row"))?;
+        if let Some(draft) = draft.as_mut().filter(|draft| draft.outcome != Outcome::Denied) {
+            let reach = draft.response.reached().map_or_else(|| "without a filter".to_owned(), rows);
+            draft.name = format!("{}{reach}", draft.name.trim_end_matches("any row"));
+        }
+        Ok(draft)
+    }
+
+    fn outcome(&self, runner: &dyn Runner, call: &Call, response: &Response) -> Result<Outcome> {
+        let code = match (response.reached(), response.code()) {
+            (Some(0), _) => return Ok(Outcome::Denied),
+            (_, None) => return Ok(Outcome::Allowed),
+            (_, Some(code)) if code.starts_with("23") => return Ok(Outcome::Objected),
+            (_, code) => code,
+        };
+        // An error that comes without the policies too is a trigger's. On an insert, triggers go before policies.
+        let unbound = Identity { role: None, ..call.who.clone() };
+        let is_triggers = runner.send(&unbound, &call.request, DEFAULT_TIMEOUT)?.code() == code;
+        Ok(match self.ask.verb {
+            Verb::Insert if is_triggers => Outcome::Denied,
+            Verb::Update | Verb::Delete if is_triggers || code == Some(RAISED) => Outcome::Objected,
+            _ => Outcome::Broken,
+        })
     }
 }
 
@@ -217,26 +248,18 @@ pub fn arranges(runner: &dyn Runner, ask: &Ask) -> Result<bool> {
 }
 
 /// The criteria that pin a response down. `denied` alone would not tell a hidden row from a refused one.
-fn expectation(response: &Response, had_something: bool) -> Option<(Outcome, Vec<Criterion>)> {
+fn expectation(response: &Response, had_something: bool) -> Option<Vec<Criterion>> {
     let denied = had_something.then(|| Criterion::new(Kind::Denied, Value::Null));
     let Some(error) = &response.error else {
         let reached = response.reached()?;
-        let amount = Criterion::new(if response.data.is_null() { Kind::Affected } else { Kind::Count }, reached);
-        return match (reached, response.data.is_null()) {
-            (0, true) => Some((Outcome::Denied, vec![denied?, amount])),
-            (0, false) => Some((Outcome::Denied, vec![denied?])),
-            _ => Some((Outcome::Allowed, vec![amount])),
-        };
+        return Some(match (reached, response.data.is_null()) {
+            (0, true) => vec![denied?, Criterion::new(Kind::Affected, 0)],
+            (0, false) => vec![denied?],
+            (_, true) => vec![Criterion::new(Kind::Affected, reached)],
+            (_, false) => vec![Criterion::new(Kind::Count, reached)],
+        });
     };
-    let by_code = Criterion::new(Kind::ErrorCode, &*error.code);
-    let by_rule = |outcome| Some((outcome, vec![by_code.clone()]));
-    match &*error.code {
-        TIMED_OUT => None,
-        INSUFFICIENT_PRIVILEGE => {
-            let cause = error.message.contains(POLICY_REFUSAL).then(|| Criterion::new(Kind::Error, POLICY_REFUSAL));
-            Some((Outcome::Denied, [denied.unwrap_or(by_code)].into_iter().chain(cause).collect()))
-        }
-        code if code.starts_with("23") || code.starts_with("P0") => by_rule(Outcome::Objected),
-        _ => by_rule(Outcome::Broken),
-    }
+    let cause = error.message.contains(POLICY_REFUSAL).then(|| Criterion::new(Kind::Error, POLICY_REFUSAL));
+    let refusal = denied.unwrap_or_else(|| Criterion::new(Kind::ErrorCode, &*error.code));
+    (error.code != TIMED_OUT).then(|| [refusal].into_iter().chain(cause).collect())
 }

@@ -94,7 +94,7 @@ impl<'a> Subject<'a> {
         let mut returning = aimed.clone().filter(|_| verb.writes());
         returning.iter_mut().for_each(|probe| probe.ask.column = self.readable(person));
         let aimed = observe(aimed, &deed)?;
-        let unfiltered = observe(unfiltered, &format!("{} without a filter", verb.name()))?;
+        let unfiltered = unfiltered.map(|probe| probe.observe_reach(self.lab.runner, who)).transpose()?.flatten();
         let outcome = aimed.as_ref().map(|draft| draft.outcome);
         let mut variants = Vec::new();
         if outcome == Some(Outcome::Allowed) {

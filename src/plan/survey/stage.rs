@@ -53,9 +53,9 @@ impl<'a> Subject<'a> {
         let (table, alias) = (self.relation.id.sql(), quote_name(&self.relation.id.1));
         let define = |(number, clause)| {
             let rows = format!("json_populate_recordset(null::{table}, $1) {alias}");
-            format!(
-                "create function pg_temp.clause_{number}(json) returns boolean[] return array(select {clause} from {rows})"
-            )
+            let function = format!("function pg_temp.clause_{number}(json)");
+            let body = format!("array(select {clause} from {rows})");
+            format!("create {function} returns boolean[] return {body}; grant execute on {function} to public")
         };
         self.lab.runner.with_change(&joined(self.clauses().into_iter().enumerate().map(define), "; "), work)
     }

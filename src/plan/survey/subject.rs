@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::lab::Lab;
 use super::probe::{Ask, Fields, Person, Probe, Term};
 use crate::Result;
-use crate::plan::catalog::{Column, Policy, Relation};
+use crate::plan::catalog::{AUTHENTICATED, Column, Policy, Relation};
 use crate::plan::json::text;
 use crate::plan::request::Verb;
 use crate::plan::seeded::Record;
@@ -87,7 +87,10 @@ impl<'a> Subject<'a> {
             return primary.clone();
         }
         let plain = self.relation.columns.iter().filter(|column| {
-            is_plain(column) && !(column.has_default && self.seeded.is_empty() && column.sql_type == "uuid")
+            let may_be_random = column.has_default && self.seeded.is_empty() && column.sql_type == "uuid";
+            let is_hidden = self.relation.allows(AUTHENTICATED, Verb::Select)
+                && !self.relation.allows_on(column, AUTHENTICATED, Verb::Select);
+            is_plain(column) && !may_be_random && !is_hidden
         });
         let steady: Vec<String> = plain.map(|column| column.name.clone()).filter(is_steady).collect();
         steady
@@ -186,8 +189,9 @@ impl<'a> Subject<'a> {
             }
             Verb::Update => {
                 let row = row?;
-                let column = self.writable(person, verb).min_by_key(|column| self.risk_of_setting(column, row))?;
-                ask.values = self.fields(row, [column.name.as_str()])?;
+                let mut columns: Vec<&Column> = self.writable(person, verb).collect();
+                columns.sort_by_cached_key(|column| self.risk_of_setting(column, row));
+                ask.values = columns.iter().find_map(|column| self.fields(row, [column.name.as_str()]))?;
             }
             _ => {}
         }
@@ -201,7 +205,15 @@ impl<'a> Subject<'a> {
         let checks = self.table.into_iter().flat_map(|table| &table.checks);
         let is_tied = checks.filter(|check| check.columns.len() > 1).any(|check| check.columns.contains(&column.name));
         let is_null = row.cells.get(name).is_none_or(|cell| *cell == json!(null));
-        (is_unique, self.is_read_by_policy(name), self.is_foreign(name), is_tied, is_null, !is_plain(column))
+        (
+            is_unique,
+            self.key.contains(&column.name),
+            self.is_read_by_policy(name),
+            self.is_foreign(name),
+            is_tied,
+            is_null,
+            !is_plain(column),
+        )
     }
 }
 

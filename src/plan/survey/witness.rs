@@ -52,12 +52,11 @@ impl<'a> Subject<'a> {
         for verb in mutant.verbs() {
             let mut drafts = Vec::new();
             for probe in self.likely_probes(mutant, verb, stage)? {
-                let deed = format!(
-                    "{} {}",
-                    verb.name(),
-                    if probe.ask.filter.is_empty() && verb != Verb::Insert { "without a filter" } else { "a row" }
-                );
-                drafts.extend(probe.observe(self.lab.runner, &who, &deed)?);
+                drafts.extend(match verb {
+                    Verb::Insert => probe.observe(self.lab.runner, &who, "insert a row")?,
+                    _ if probe.ask.filter.is_empty() => probe.observe_reach(self.lab.runner, &who)?,
+                    _ => probe.observe(self.lab.runner, &who, &format!("{} a row", verb.name()))?,
+                });
             }
             // A plain answer reads better than an error that happens to differ.
             drafts.sort_by_key(|draft| draft.response.error.is_some() && !draft.response.is_refusal());

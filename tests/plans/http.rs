@@ -1,0 +1,93 @@
+//! Running a plan against an API.
+
+use serde_json::Value;
+
+use super::gateway::Gateway;
+use super::{executions, library, migrated, pets, pets_with, tally, tested};
+use crate::support::{Database, Sandbox};
+
+fn served(sandbox: Sandbox, transaction_end: &str) -> (Sandbox, Database, Gateway) {
+    let database = migrated(&sandbox);
+    sandbox.seed(&["load", "--db", &database.url]).succeeds();
+    let gateway = Gateway::start(&database, transaction_end);
+    (Gateway::with_keys(sandbox).env("DATABASE_URL", ""), database, gateway)
+}
+
+/// PostgREST's own errors are worded differently from one version to the next.
+fn comparable(execution: &Value) -> Value {
+    let mut response = execution["response"].clone();
+    if let Some(code) = response["error"]["code"].as_str().filter(|code| code.starts_with("PGRST")) {
+        response["error"] = code.into();
+    }
+    response
+}
+
+#[test]
+#[ignore = "needs PostgREST; run scripts/test"]
+fn sql_and_postgrest_give_the_same_responses() {
+    let written = pets();
+    written.seed(&["plan", "--force"]).succeeds();
+    for (sandbox, plan, code) in
+        [(library(), "default", 0), (pets(), "default", 0), (pets(), "wrong", 1), (written, "default", 0)]
+    {
+        let (sandbox, database, gateway) = served(sandbox, "rollback");
+        let plan = format!("seeds/{plan}.test.yaml");
+        let over_sql = executions(&tested(&sandbox, &["--plan", &plan, "--db", &database.url]).exits(code));
+        let over_http = executions(&tested(&sandbox, &["--plan", &plan, "--db", &database.url, "--url", &gateway.url]));
+        let ran: Vec<_> = over_sql.iter().zip(&over_http).filter(|(_, http)| http["skipped"].is_null()).collect();
+        assert!(ran.len() > over_sql.len() / 3, "{plan}");
+        let differing =
+            ran.iter().filter(|(sql, http)| (comparable(sql), &sql["passed"]) != (comparable(http), &http["passed"]));
+        let differing: String = differing
+            .map(|(sql, http)| format!("{}\n  {}\n  {}\n", sql["name"], sql["response"], http["response"]))
+            .collect();
+        assert!(differing.is_empty(), "{differing}");
+    }
+}
+
+#[test]
+#[ignore = "needs PostgREST; run scripts/test"]
+fn writes_are_real_users_sign_in_once_and_no_control_writes() {
+    let plan = r#"
+cases:
+  - {as: bob, delete: pets, where: {name: Rex}, expect: [denied]}
+  - {as: bob, update: pets, values: {name: Mine}, where: {name: Rex}, expect: [denied]}
+  - {as: bob, insert: pets, values: {name: Spy, weight_kg: 1, owner_id: "{{users.alice.id}}"}, expect: [denied]}
+  - {as: bob, insert: pets, values: {name: Kit, weight_kg: 1}}
+  - {as: bob, delete: pets}
+  - {as: bob, sql: select 1}
+  - {as: {user: bob, claims: {aal: aal2}}, select: pets}
+"#;
+    let (sandbox, database, gateway) = served(pets_with(plan), "commit");
+    let run = tested(&sandbox, &["--url", &gateway.url]).succeeds().says("writes are real").never_shows("sb_secret");
+    assert_eq!(tally(&run), [4, 0, 3]);
+    assert_eq!(database.sql("select string_agg(name, ' ' order by name) from pets"), "Fin Kit Rex Tom");
+    let log = gateway.log.lock().unwrap().clone();
+    assert_eq!(log.iter().filter(|(request, _)| request.contains("/auth/")).count(), 1);
+    let by_service: Vec<_> = log.iter().filter(|(_, is_secret)| *is_secret).map(|(request, _)| &request[..4]).collect();
+    assert_eq!(by_service, ["GET ", "GET "]);
+
+    sandbox.seed(&["test", "--url", &gateway.url, "--db", &database.url, "--reset"]).succeeds();
+    assert_eq!(database.count("pets"), 4);
+    let without_secret = sandbox.env("SUPABASE_SECRET_KEY", "");
+    without_secret.seed(&["test", "--url", &gateway.url]).prints("`denied` needs SUPABASE_SECRET_KEY");
+}
+
+#[test]
+#[ignore = "needs PostgREST; run scripts/test"]
+fn edge_functions_are_called_and_files_come_back() {
+    let plan = r#"
+cases:
+  - {function: echo, args: {n: 1}, headers: {x-tag: a}, expect: [{row: {method: POST, body: {n: 1}, tag: a}}, {not: file}]}
+  - {function: echo, method: get, expect: [{row: {method: GET}}]}
+  - {function: gone, expect: [{status: 404}, {error: no such route}]}
+  - {storage: download, bucket: photos, path: a b/rex.txt, expect: [file, {row: {size: 4, text: woof}}]}
+  - {function: slow, timeout: 100ms}
+"#;
+    let (sandbox, _database, gateway) = served(pets_with(plan), "commit");
+    sandbox
+        .seed(&["test", "--url", &gateway.url])
+        .exits(1)
+        .prints("an answer within 100ms")
+        .prints("4 passed, 1 failed");
+}
