@@ -11,3 +11,4 @@ mod seed_files;
 mod solver;
 #[allow(dead_code, unused_imports)]
 mod support;
+mod templates;

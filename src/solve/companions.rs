@@ -89,6 +89,8 @@ impl Head<'_, '_> {
                 || problem.is_identifier(self.at, at);
             let is_set = problem.settings[self.at].columns[at]
                 .is_some_and(|setting| setting.rule.source.is_some() || setting.rule.range.is_some());
+            // A rule for the members' roles is not meant to take a workspace's owner away.
+            let is_set = is_set && (!matches!(origin, Origin::Constant(_)) || mirrors(problem, self.at, companion));
             let cell = match origin {
                 Origin::Constant(cell) => Some(cell.clone()),
                 Origin::Copied(name) => {

@@ -9,6 +9,10 @@ users:
     bob: {email: bob@example.com, user_metadata: {full_name: Bob Okafor}}
 
 tables:
+  profiles:
+    rows:
+      alice: {id: "{{users.alice.id}}", full_name: Alice Moreno, username: alice, avatar_url: null}
+      bob: {id: "{{users.bob.id}}", full_name: Bob Okafor, username: bob, avatar_url: null}
   organizations:
     count: 4
     rows:
