@@ -10,8 +10,8 @@ use super::{Facts, Families, NameOrder};
 pub const COUNTRIES: [Facts; 12] = [EN_US, EN_GB, EN_AU, DE, FR, ES, IT, NL, PT_BR, JA, ZH, AR];
 
 const EN_US: Facts = Facts {
-    locale: "en_US",
-    name: "United States",
+    name: "en_US",
+    country: "United States",
     alpha3: "USA",
     currency: "USD",
     calling_code: "1",
@@ -74,8 +74,8 @@ const EN_US: Facts = Facts {
 };
 
 const EN_GB: Facts = Facts {
-    locale: "en_GB",
-    name: "United Kingdom",
+    name: "en_GB",
+    country: "United Kingdom",
     alpha3: "GBR",
     currency: "GBP",
     calling_code: "44",
@@ -96,8 +96,8 @@ const EN_GB: Facts = Facts {
 };
 
 const EN_AU: Facts = Facts {
-    locale: "en_AU",
-    name: "Australia",
+    name: "en_AU",
+    country: "Australia",
     alpha3: "AUS",
     currency: "AUD",
     calling_code: "61",
@@ -115,8 +115,8 @@ const EN_AU: Facts = Facts {
 };
 
 const DE: Facts = Facts {
-    locale: "de_DE",
-    name: "Deutschland",
+    name: "de_DE",
+    country: "Deutschland",
     alpha3: "DEU",
     currency: "EUR",
     calling_code: "49",
@@ -143,8 +143,8 @@ const DE: Facts = Facts {
 };
 
 const FR: Facts = Facts {
-    locale: "fr_FR",
-    name: "France",
+    name: "fr_FR",
+    country: "France",
     alpha3: "FRA",
     currency: "EUR",
     calling_code: "33",
@@ -169,8 +169,8 @@ const FR: Facts = Facts {
 };
 
 const ES: Facts = Facts {
-    locale: "es_ES",
-    name: "España",
+    name: "es_ES",
+    country: "España",
     alpha3: "ESP",
     currency: "EUR",
     calling_code: "34",
@@ -197,8 +197,8 @@ const ES: Facts = Facts {
 };
 
 const IT: Facts = Facts {
-    locale: "it_IT",
-    name: "Italia",
+    name: "it_IT",
+    country: "Italia",
     alpha3: "ITA",
     currency: "EUR",
     calling_code: "39",
@@ -221,8 +221,8 @@ const IT: Facts = Facts {
 };
 
 const NL: Facts = Facts {
-    locale: "nl_NL",
-    name: "Nederland",
+    name: "nl_NL",
+    country: "Nederland",
     alpha3: "NLD",
     currency: "EUR",
     calling_code: "31",
@@ -245,8 +245,8 @@ const NL: Facts = Facts {
 };
 
 const PT_BR: Facts = Facts {
-    locale: "pt_BR",
-    name: "Brasil",
+    name: "pt_BR",
+    country: "Brasil",
     alpha3: "BRA",
     currency: "BRL",
     calling_code: "55",
@@ -270,8 +270,8 @@ const PT_BR: Facts = Facts {
 };
 
 const JA: Facts = Facts {
-    locale: "ja_JP",
-    name: "日本",
+    name: "ja_JP",
+    country: "日本",
     alpha3: "JPN",
     currency: "JPY",
     calling_code: "81",
@@ -302,8 +302,8 @@ const JA: Facts = Facts {
 };
 
 const ZH: Facts = Facts {
-    locale: "zh_CN",
-    name: "中国",
+    name: "zh_CN",
+    country: "中国",
     alpha3: "CHN",
     currency: "CNY",
     calling_code: "86",
@@ -329,8 +329,8 @@ const ZH: Facts = Facts {
 };
 
 const AR: Facts = Facts {
-    locale: "ar_SA",
-    name: "المملكة العربية السعودية",
+    name: "ar_SA",
+    country: "المملكة العربية السعودية",
     alpha3: "SAU",
     currency: "SAR",
     calling_code: "966",

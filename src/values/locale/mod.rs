@@ -27,7 +27,7 @@ impl Locale {
     }
 
     pub fn name(self) -> &'static str {
-        COUNTRIES[self.0].locale
+        COUNTRIES[self.0].name
     }
 
     #[inline]
@@ -40,8 +40,8 @@ impl Locale {
 /// A locale as it is written down.
 #[derive(Debug)]
 pub struct Facts {
-    pub locale: &'static str,
     pub name: &'static str,
+    pub country: &'static str,
     pub alpha3: &'static str,
     pub currency: &'static str,
     pub calling_code: &'static str,

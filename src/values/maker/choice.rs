@@ -32,7 +32,7 @@ enum Odds {
     Favouring(usize, f64),
     Zipf(Zipf),
     /// The value that the persona would have, if it is among them.
-    Personal(Maker),
+    Personal(Box<Maker>),
 }
 
 impl Choice {
@@ -57,7 +57,7 @@ impl Choice {
         let personal = alternatives
             .filter_map(|generator| Maker::new(&Type::TEXT, &style.with(generator), &Limits::default(), world))
             .find(is_named);
-        Some(Self { odds: personal.map_or(choice.odds, Odds::Personal), ..choice })
+        Some(Self { odds: personal.map(Box::new).map_or(choice.odds, Odds::Personal), ..choice })
     }
 
     /// Where the value of another maker is among these, in any case. `scratch` is left as it was.

@@ -27,8 +27,11 @@ use ordered::Ordered;
 pub struct Maker(Inner);
 
 #[derive(Clone, Debug)]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "the limits of numbers and times change by row, so those must not allocate"
+)]
 enum Inner {
-    /// Kept inline, because the limits of numbers and times often change from row to row.
     Ordered(Ordered),
     Other(Arc<dyn Make>),
 }

@@ -194,8 +194,8 @@ fn check_digits_are_right() {
         numbers.fold(0, |rest, number| (rest * if number > 9 { 100 } else { 10 } + number) % 97) == 1
     };
     // Each check is first tried on a published example.
-    let checks: [(&str, &str, &dyn Fn(&str) -> bool); 5] = [
-        ("card_number", "4242424242424242", &luhn),
+    let checks = [
+        ("card_number", "4242424242424242", &luhn as &dyn Fn(&str) -> bool),
         ("isbn", "9780306406157", &ean),
         ("ean", "4006381333931", &ean),
         ("isbn10", "0306406152", &isbn10),

@@ -75,3 +75,24 @@ fn json_meets_its_limits_in_postgres() {
         assert_eq!(db.value(&sql).unwrap(), None, "{check}");
     }
 }
+
+#[test]
+#[ignore = "needs PostGIS; run scripts/test"]
+fn postgis_takes_every_shape() {
+    let scratch = Scratch::start().unwrap();
+    let db = scratch.connect().unwrap();
+    db.execute("create extension postgis").unwrap();
+    let simple = "Geometry Point LineString Polygon MultiPoint MultiLineString MultiPolygon GeometryCollection";
+    let rare = "CircularString CompoundCurve CurvePolygon MultiCurve MultiSurface Triangle Tin PolyhedralSurface";
+    for (kinds, column, srid) in [(simple, "geography", 4326), (simple, "geometry", 0), (rare, "geometry", 3857)] {
+        for shape in kinds.split(' ').flat_map(|kind| ["", "Z", "M", "ZM"].map(|extra| format!("{kind}{extra}"))) {
+            let ty = Type::Postgis { geography: column == "geography", shape: shape.clone(), srid };
+            let maker = maker("place", &ty, &Limits::default());
+            let rows = [values(&maker, 3), listed(&maker, 3)].concat().join("'), ('");
+            let sql = format!(
+                "drop table if exists t; create table t (place {column}({shape}, {srid})); insert into t values ('{rows}')"
+            );
+            db.execute(&sql).unwrap_or_else(|error| panic!("{shape}: {error}"));
+        }
+    }
+}

@@ -144,7 +144,7 @@ fn international_phone(pen: &mut Pen<'_>) {
     pen.text(facts.calling_code);
     // Only in Italy is the leading zero dialled from abroad too.
     let digits = pen.city().phone.as_bytes().iter().copied().filter(u8::is_ascii_digit);
-    pen.out.extend(digits.skip_while(|&digit| digit == b'0' && facts.locale != "it_IT"));
+    pen.out.extend(digits.skip_while(|&digit| digit == b'0' && facts.name != "it_IT"));
     free_digits(pen, pen.city());
 }
 

@@ -25,10 +25,10 @@ pub const ALL: &[G] = &[
         .tag_after("-")
         .on("statecode stateabbr regioncode provincecode"),
     G::code("postcode", "a postal code", postcode).tag_after("-").on("postcode postalcode zip zipcode postal plz"),
-    G::code("country", "the locale's country", |pen| pen.text(pen.country.facts.name))
+    G::code("country", "the locale's country", |pen| pen.text(pen.country.facts.country))
         .or("country_code")
         .on("country countryregion nation nationality"),
-    G::code("country_code", "the two letters of the locale's country", |pen| pen.text(&pen.country.facts.locale[3..]))
+    G::code("country_code", "the two letters of the locale's country", |pen| pen.text(&pen.country.facts.name[3..]))
         .tag_after("-")
         .or("country_code3")
         .on("countrycode countryiso"),
@@ -36,7 +36,7 @@ pub const ALL: &[G] = &[
     G::code("calling_code", "a country's calling code", |pen| pen.text(pen.country.facts.calling_code))
         .on("callingcode dialcode phonecode phonecountrycode"),
     G::code("time_zone", "a time zone", |pen| pen.text(pen.city().time_zone)).on("timezone tz"),
-    G::code("language", "the code of the locale's language", |pen| pen.text(&pen.country.facts.locale[..2]))
+    G::code("language", "the code of the locale's language", |pen| pen.text(&pen.country.facts.name[..2]))
         .tag_after("-")
         .or("locale")
         .on("language lang languagecode langcode"),
