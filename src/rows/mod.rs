@@ -3,8 +3,9 @@
 pub mod chunks;
 mod fill;
 mod index;
-mod overlay;
 mod links;
+mod mirror;
+mod overlay;
 mod plan;
 mod refer;
 mod row;
@@ -27,6 +28,7 @@ use crate::values::World;
 pub mod parts {
     pub use super::fill::{Fill, Styled};
     pub use super::index::{IndexBy, key_of};
+    pub use super::mirror::{Mirror, Take, Transfer};
     pub use super::plan::{Action, Basis, Duty, Guards, Program, Record, Reference, Step, TablePlan, Tail, TailStep};
     pub use super::refer::{Borrowed, Manner, Refer};
     pub use super::search::{Bench, Job, Obstacle, Search};

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use super::fill::Fill;
+use super::mirror::Mirror;
 use super::refer::Refer;
 use super::spread::{Grid, Slots};
 use super::{Explanation, Row};
@@ -50,6 +51,7 @@ pub struct Tail {
     /// One for each step.
     pub steps: Vec<TailStep>,
     pub grids: Vec<Grid>,
+    pub mirror: Option<Mirror>,
 }
 
 /// What a step does differently in the tail.
@@ -75,6 +77,8 @@ pub enum Duty {
         digit: usize,
     },
     Null,
+    /// It takes the row that this one [mirrors](Mirror).
+    Source,
 }
 
 /// A foreign key, or a relation that is treated as one.

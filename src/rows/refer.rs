@@ -98,6 +98,7 @@ impl Refer {
         match (turn.duty, &self.manner, &turn.plan.slots) {
             _ if is_given_null => return self.try_null(turn),
             (Duty::Null, ..) => return self.try_null(turn),
+            (Duty::Source, ..) => return self.try_parent(turn, search, turn.plan.source_of(turn.job.position)),
             (Duty::Digit { grid, digit }, ..) => return self.try_parent(turn, search, turn.digit(grid, digit)),
             (_, Manner::PerParent, Some(slots)) => return self.try_parent(turn, search, slots.slot(turn.job.turn).0),
             _ => {}

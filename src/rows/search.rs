@@ -3,6 +3,7 @@
 //! A step's result depends only on its address, on how often it was made to try again, and on earlier cells, so the
 //! same row comes out whichever thread asks, and whichever unrelated steps run beside it.
 
+use super::mirror::Mirror;
 use super::plan::{Action, Duty, Guards, Program, Record, Step, TablePlan};
 use super::{Blueprint, Row};
 use crate::expr::Fault;
@@ -280,13 +281,44 @@ impl<'a> Search<'a> {
         bench: &mut Bench,
     ) -> Result<(), Obstacle> {
         let plan = &self.blueprint.plans[table];
-        self.run_or_relax(
-            &plan.tail_job(table, position),
-            steps,
-            bench,
-            |bench| bench.clear(plan.references.len()),
-            |_| true,
-        )
+        let job = plan.tail_job(table, position);
+        match &plan.tail.mirror {
+            None => self.run_or_relax(&job, steps, bench, |bench| bench.clear(plan.references.len()), |_| true),
+            Some(mirror) => self.run_mirrored(&job, mirror, steps, bench),
+        }
+    }
+
+    fn run_mirrored(
+        &mut self,
+        job: &Job<'_>,
+        mirror: &Mirror,
+        steps: &[usize],
+        bench: &mut Bench,
+    ) -> Result<(), Obstacle> {
+        let plan = &self.blueprint.plans[job.table];
+        let cells = self.visit(
+            mirror.source,
+            plan.source_of(job.position),
+            |_| &mirror.source_steps,
+            |source, _| {
+                mirror
+                    .transfers
+                    .iter()
+                    .filter_map(|transfer| Some((transfer, transfer.cell(&source.row)?)))
+                    .collect::<Vec<_>>()
+            },
+        );
+        let cells = cells.ok_or(Obstacle::Value { column: mirror.transfers[0].column })?;
+        let mut run = |only_bound: bool| {
+            let prepare = |bench: &mut Bench| {
+                bench.clear(plan.references.len());
+                for (transfer, cell) in cells.iter().filter(|(transfer, _)| transfer.is_bound || !only_bound) {
+                    bench.record.row.set(transfer.column, cell.as_deref().map(str::as_bytes));
+                }
+            };
+            self.run_or_relax(job, steps, bench, prepare, |_| true)
+        };
+        run(false).or_else(|_| run(true))
     }
 
     /// Lets `read` see a row of any table. If it must be computed, only the `steps` are run.
@@ -328,6 +360,11 @@ impl<'a> Search<'a> {
 }
 
 impl TablePlan {
+    /// The position of the row that a row of the tail mirrors.
+    pub(super) fn source_of(&self, position: u64) -> u64 {
+        self.tail.mirror.as_ref().map_or(0, |mirror| mirror.first_source) + position - self.head.len() as u64
+    }
+
     fn tail_job(&self, table: usize, position: u64) -> Job<'_> {
         let turn = self.tail.first_turn + position - self.head.len() as u64;
         Job { table, program: &self.program, position, turn, in_tail: true, relaxed: false }

@@ -10,7 +10,7 @@ mod terms;
 pub use condition::{Condition, ConditionKind, text_of};
 pub use key::{Key, Taken, preserved_column};
 pub use meet::{Ways, meet_ways};
-pub use narrow::Narrower;
+pub use narrow::{Narrower, is_condition};
 pub use terms::compute;
 
 use crate::expr::{self, CompileError, Compiled, Context, Expr, Scope};

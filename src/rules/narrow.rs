@@ -153,7 +153,8 @@ impl Inputs for Narrower<'_> {
     }
 }
 
-fn is_condition(expr: &Expr) -> bool {
+/// Whether an expression is a truth rather than a value.
+pub fn is_condition(expr: &Expr) -> bool {
     use Expr::{And, Compare, Distinct, In, IsNull, Matches, Not, Or};
     matches!(expr, And(_) | Or(_) | Not(_) | IsNull(_) | Compare(..) | Distinct(..) | In(..) | Matches(..))
 }

@@ -101,6 +101,10 @@ impl Kinship {
                 ties.push(Tie { settled: from_row(&tie.settled), ..tie });
                 continue;
             }
+            if let Some(tie) = self.same_person(problem, table, reference, other) {
+                ties.push(tie);
+                continue;
+            }
             let mut shared: Vec<&[usize]> = Vec::new();
             for (ancestor, path) in &ours {
                 let Some((_, their_path)) = theirs.iter().find(|(theirs, _)| theirs == ancestor) else { continue };
@@ -122,6 +126,22 @@ impl Kinship {
         };
         ties.sort_by_key(|tie| (distance(tie), problem.table(tie.ancestor).id(), tie.settled.len()));
         ties
+    }
+
+    /// Whoever a row belongs to also created and last updated it, unless a rule has a say.
+    fn same_person(&self, problem: &Problem<'_>, table: usize, editor: &Reference, other: usize) -> Option<Tie> {
+        let (columns, owner) = (&problem.table(table).columns, &problem.references[table][other]);
+        let (person, from_editor) = self.people[editor.parent].as_ref()?;
+        let (_, from_owner) = self.people[owner.parent].as_ref().filter(|(theirs, _)| theirs == person)?;
+        let is_free = problem.rules[table].conditions_on(editor.columns[0]).next().is_none();
+        let tie = Tie {
+            settled: [&[other], &from_owner[..]].concat(),
+            ancestor: *person,
+            bond: Bond::Descends(from_editor.clone()),
+        };
+        let is_theirs =
+            naming::names_an_actor(&columns[owner.columns[0]].name) && !naming::holds_members(problem.table(table));
+        (naming::names_an_editor(&columns[editor.columns[0]].name) && is_theirs && is_free).then_some(tie)
     }
 
     /// A tie to the members of the nearest of `groups` that has any.

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use super::columns::flag_default;
 use super::head::{Head, Pins};
 use super::problem::Problem;
+use super::tail;
 use crate::Result;
-use crate::expr::{Expr, Value};
-use crate::rows::Row;
-use crate::rules::{compile_over, text_of};
+use crate::rows::parts::{Mirror, Obstacle, Take, Transfer};
+use crate::rules::compile_over;
 use crate::schema::{Cell, Column, Companion, Origin};
 
 /// Which row is whose companion.
@@ -25,42 +25,10 @@ impl Head<'_, '_> {
     pub fn add_companions(&mut self, limit: u64) -> Result<()> {
         let (problem, first) = (self.problem, self.plan().len);
         for ((source, rule), companion) in problem.companions_of(self.at) {
-            let computed = compile_origins(problem, source, companion);
-            let written = self.blueprint().plans[source].existing..self.blueprint().plans[source].len;
-            // A companion's own companions are among those of the row that caused it.
-            let caused = self.builder.ledger.runs.get(&source).cloned().unwrap_or_default();
-            let mut refused = None;
-            for position in written.filter(|position| !caused.contains(position)) {
-                self.builder.ledger.positions.remove(&(source, rule, position));
-                if self.plan().len >= limit {
-                    break;
-                }
-                let (bound, suggested) = self.companion_pins(source, position, companion, &computed)?;
-                let (program, turn) = (self.plan().program.clone(), self.plan().len - first);
-                // What a trigger copies from free-form metadata may not suit the column; a fresh value then serves.
-                match self
-                    .make(&program, turn, &[&bound[..], &suggested[..]].concat(), true)
-                    .or_else(|_| self.make(&program, turn, &bound, true))
-                {
-                    Ok(()) => {
-                        let own = self.commit(&program);
-                        self.builder.ledger.positions.insert((source, rule, position), own);
-                    }
-                    // A named row may be this very companion.
-                    Err(crate::rows::parts::Obstacle::Key { .. }) => {}
-                    Err(obstacle) if self.plan().len == first => {
-                        refused = Some(obstacle);
-                        break;
-                    }
-                    Err(obstacle) => refused = Some(obstacle),
-                }
-            }
-            if let Some(obstacle) = refused {
+            if let Some(obstacle) = self.add_companions_of((source, rule), companion, first, limit)? {
                 let (table, why) = (problem.table(self.at).id(), self.blueprint().table(self.at).describe(obstacle));
-                self.outcome().notes.push(format!(
-                    "{table} lacks rows that triggers on {} would make: {why}",
-                    problem.table(source).id()
-                ));
+                let source = problem.table(source).id();
+                self.outcome().notes.push(format!("{table} lacks rows that triggers on {source} would make: {why}"));
             }
         }
         let run = first..self.plan().len;
@@ -69,77 +37,134 @@ impl Head<'_, '_> {
         Ok(())
     }
 
-    /// The cells that tie a companion to its source, and those that it merely takes from it.
-    fn companion_pins(
+    /// Gives the reason if some could not be made.
+    fn add_companions_of(
+        &mut self,
+        (source, rule): (usize, usize),
+        companion: &Companion,
+        first: u64,
+        limit: u64,
+    ) -> Result<Option<Obstacle>> {
+        let transfers = self.transfers(source, companion);
+        let from = &self.blueprint().plans[source];
+        let (written, start_of_tail) = (from.existing..from.len, from.head.len() as u64);
+        // A companion's own companions are among those of the row that caused it.
+        let caused = self.builder.ledger.runs.get(&source).cloned().unwrap_or_default();
+        let (program, mut refused) = (self.plan().program.clone(), None);
+        for position in (written.start..caused.start).chain(caused.end.max(written.start)..written.end) {
+            let turn = self.plan().len - first;
+            self.builder.ledger.positions.remove(&(source, rule, position));
+            if self.plan().len >= limit
+                || (position == start_of_tail && self.mirror_the_tail((source, rule), &transfers, turn, limit))
+            {
+                break;
+            }
+            self.refuse_to_hold_more("a trigger")?;
+            let cells = self.companion_cells(source, position, &transfers)?;
+            let pins = |only_bound: bool| -> Pins {
+                cells
+                    .iter()
+                    .filter(|(transfer, _)| transfer.is_bound || !only_bound)
+                    .map(|(transfer, cell)| (transfer.column, cell.clone()))
+                    .collect()
+            };
+            match self
+                .make(&program, turn, &pins(false), true)
+                .or_else(|_| self.make(&program, turn, &pins(true), true))
+            {
+                Ok(()) => {
+                    let own = self.commit(&program);
+                    self.builder.ledger.positions.insert((source, rule, position), own);
+                }
+                // A named row may be this very companion.
+                Err(Obstacle::Key { .. }) => {}
+                Err(obstacle) if turn == 0 => return Ok(Some(obstacle)),
+                Err(obstacle) => refused = Some(obstacle),
+            }
+        }
+        Ok(refused)
+    }
+
+    /// Lets the rest of the table follow the source's tail, if it holds nothing else and nothing needs it in memory.
+    fn mirror_the_tail(
+        &mut self,
+        (source, rule): (usize, usize),
+        transfers: &[Transfer],
+        turn: u64,
+        limit: u64,
+    ) -> bool {
+        let (problem, from) = (self.problem, &self.blueprint().plans[source]);
+        let companions = &problem.table(source).companions;
+        let mut origins =
+            companions.iter().enumerate().flat_map(|(at, other)| other.values.values().map(move |origin| (at, origin)));
+        let has_siblings = origins.any(
+            |(at, origin)| matches!(origin, Origin::Sibling { companion, .. } if at == rule || *companion == rule),
+        );
+        let is_alone =
+            problem.companions_of(self.at).count() == 1 && limit == u64::MAX && !problem.settings[self.at].is_counted();
+        if has_siblings
+            || !is_alone
+            || !mirrors(problem, self.at, &companions[rule])
+            || !self.builder.outcomes[self.at].aggregates.is_empty()
+        {
+            return false;
+        }
+        let first_source = from.head.len() as u64;
+        let total = self.plan().len + from.len - first_source;
+        let mirror = Mirror {
+            source,
+            first_source,
+            source_steps: (0..from.program.steps.len()).collect(),
+            transfers: transfers.to_vec(),
+        };
+        tail::open(&mut self.builder.blueprint, self.at, total, turn, Some(mirror)).is_ok()
+    }
+
+    fn transfers(&self, source: usize, companion: &Companion) -> Vec<Transfer> {
+        let (problem, table, from) = (self.problem, self.problem.table(self.at), self.problem.table(source));
+        let transfer = |(name, origin): (&String, &Origin)| {
+            let at = table.position(name).filter(|&at| table.columns[at].generated.is_none())?;
+            let column = &table.columns[at];
+            let take = match origin {
+                Origin::Constant(cell) => Take::Constant(cell.clone()),
+                Origin::Copied(name) => Take::Copied(from.position(name)?),
+                Origin::Computed(expression) => {
+                    Take::Computed(compile_over(from, expression, problem.context()).ok()?.expr)
+                }
+                Origin::Sibling { companion, column } => {
+                    let table = problem.schema.position(&from.companions.get(*companion)?.table)?;
+                    Take::Sibling { companion: *companion, table, column: problem.table(table).position(column)? }
+                }
+            };
+            let is_link = self.plan().references.iter().any(|reference| reference.columns.contains(&at))
+                || problem.is_identifier(self.at, at);
+            let is_bound = (is_link && !matches!(take, Take::Constant(_))) || flips(companion, column);
+            let is_set = problem.settings[self.at].columns[at]
+                .is_some_and(|setting| setting.rule.source.is_some() || setting.rule.range.is_some());
+            let keeps_null =
+                !column.is_required() && self.plan().rules.conditions_on(at).any(|rule| rule.columns.len() > 1);
+            (is_bound || !is_set).then(|| Transfer { column: at, ty: column.ty.clone(), take, is_bound, keeps_null })
+        };
+        companion.values.iter().filter_map(transfer).collect()
+    }
+
+    fn companion_cells<'t>(
         &self,
         source: usize,
         position: u64,
-        companion: &Companion,
-        computed: &[Option<Expr>],
-    ) -> Result<(Pins, Pins)> {
-        let (problem, blueprint) = (self.problem, self.blueprint());
-        let table = problem.table(self.at);
+        transfers: &'t [Transfer],
+    ) -> Result<Vec<(&'t Transfer, Cell)>> {
+        let blueprint = self.blueprint();
         let mut cursor = blueprint.table(source).cursor();
         let from = cursor.row(position - blueprint.plans[source].existing)?;
-        let (mut bound, mut suggested) = (Pins::new(), Pins::new());
-        for ((name, origin), expr) in companion.values.iter().zip(computed) {
-            let Some(at) = table.position(name).filter(|&at| table.columns[at].generated.is_none()) else { continue };
-            let column = &table.columns[at];
-            let is_link = self.plan().references.iter().any(|reference| reference.columns.contains(&at))
-                || problem.is_identifier(self.at, at);
-            let is_set = problem.settings[self.at].columns[at]
-                .is_some_and(|setting| setting.rule.source.is_some() || setting.rule.range.is_some());
-            // A rule for the members' roles is not meant to take a workspace's owner away.
-            let is_set = is_set && (!matches!(origin, Origin::Constant(_)) || mirrors(problem, self.at, companion));
-            let cell = match origin {
-                Origin::Constant(cell) => Some(cell.clone()),
-                Origin::Copied(name) => {
-                    problem.table(source).position(name).and_then(|theirs| copied(from, theirs, column))
-                }
-                Origin::Computed(_) => expr
-                    .as_ref()
-                    .and_then(|expr| expr.eval(from).ok())
-                    .and_then(|value| text_of(&value, &column.ty))
-                    .map(Some),
-                Origin::Sibling { companion, column: theirs } => {
-                    self.sibling_cell((source, *companion, position), theirs, column)
-                }
-            };
-            // The app would go on to fill what its trigger leaves NULL, unless that marks the row as one of its kind.
-            let is_marker =
-                flips(companion, column) || self.plan().rules.conditions_on(at).any(|rule| rule.columns.len() > 1);
-            match cell {
-                Some(None) if column.is_required() || !is_marker => {}
-                Some(cell) if (is_link && !matches!(origin, Origin::Constant(_))) || flips(companion, column) => {
-                    bound.push((at, cell))
-                }
-                Some(cell) if !is_set => suggested.push((at, cell)),
-                _ => {}
+        let cell = |transfer: &Transfer| match transfer.take {
+            Take::Sibling { companion, table, .. } => {
+                let sibling = self.builder.ledger.positions.get(&(source, companion, position))?;
+                transfer.cell(&blueprint.plans[table].head.get(*sibling as usize)?.row)
             }
-        }
-        Ok((bound, suggested))
-    }
-
-    fn sibling_cell(&self, sibling: (usize, usize, u64), name: &str, into: &Column) -> Option<Cell> {
-        let table = self.problem.schema.position(&self.problem.table(sibling.0).companions.get(sibling.1)?.table)?;
-        let record = self.blueprint().plans[table].head.get(*self.builder.ledger.positions.get(&sibling)? as usize)?;
-        copied(&record.row, self.problem.table(table).position(name)?, into)
-    }
-}
-
-fn compile_origins(problem: &Problem<'_>, source: usize, companion: &Companion) -> Vec<Option<Expr>> {
-    let compile = |origin: &Origin| match origin {
-        Origin::Computed(expression) => compile_over(problem.table(source), expression, problem.context()).ok(),
-        _ => None,
-    };
-    companion.values.values().map(|origin| Some(compile(origin)?.expr)).collect()
-}
-
-/// A cell as another column would hold it, unless it is not known or does not fit.
-fn copied(row: &Row, column: usize, into: &Column) -> Option<Cell> {
-    match row.text(column) {
-        Some(text) => text_of(&Value::parse(text, &into.ty).ok()?, &into.ty).map(Some),
-        None => row.is_set(column).then_some(None),
+            _ => transfer.cell(from),
+        };
+        Ok(transfers.iter().filter_map(|transfer| Some((transfer, cell(transfer)?))).collect())
     }
 }
 

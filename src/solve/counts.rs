@@ -96,7 +96,8 @@ impl<'a> Head<'a, '_> {
             |cell: &String| self.problem.target.resolves_stand_ins || !self.problem.schema.stand_ins.contains_key(cell);
         let is_needed = !self.problem.children[self.at].is_empty();
         let rows = &self.problem.table(self.at).existing.rows;
-        is_lookup(self.problem, self.at, 0) && (!is_needed || rows.iter().flatten().flatten().all(is_usable))
+        is_lookup(self.problem, self.at, 0)
+            && (!is_needed || (!rows.is_empty() && rows.iter().flatten().flatten().all(is_usable)))
     }
 
     fn slots(&self, min: u64, max: u64) -> Slots {
@@ -135,6 +136,7 @@ fn is_lookup(problem: &Problem<'_>, at: usize, depth: usize) -> bool {
     });
     let is_a_list = match table.existing.total - table.existing.live {
         0 => false,
+        1 if naming::holds_settings(&table.name) || table.uniques.is_empty() => true,
         1 => is_named_by_text && table.columns.len() <= 3 && problem.references[at].is_empty(),
         _ => true,
     };

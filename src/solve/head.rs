@@ -20,6 +20,7 @@ use crate::{Error, Result};
 const HEAD_ROWS: u64 = 1024;
 /// Where a table's rules need all its rows in memory, more than this is refused rather than left to exhaust it.
 const MOST_HELD_ROWS: u64 = 20_000_000;
+const FEW_ROWS: u64 = 1000;
 
 /// Cells that are fixed before a row's steps run.
 pub type Pins = Vec<(usize, Cell)>;
@@ -64,7 +65,8 @@ impl<'a, 'b> Head<'a, 'b> {
         *self.outcome() = Outcome::default();
         self.start_plan()?;
         self.add_existing_rows();
-        if table.existing.total > self.plan().existing {
+        // Keys that we have not seen cannot be avoided. A few rows that were left out for their random keys are no risk.
+        if table.existing.total > self.plan().existing && (table.existing.live > 0 || table.existing.total > FEW_ROWS) {
             self.plan_mut().count_reason = format!("it already holds {} rows", table.existing.total);
             return Ok(());
         }
@@ -162,19 +164,12 @@ impl<'a, 'b> Head<'a, 'b> {
         while self.plan().len < total {
             let made = self.plan().len - first;
             if made == HEAD_ROWS && self.outcome().aggregates.is_empty() {
-                match tail::open(&mut self.builder.blueprint, self.at, total, first_turn + made) {
+                match tail::open(&mut self.builder.blueprint, self.at, total, first_turn + made, None) {
                     Ok(full) => return Ok(full),
                     Err(rule) => self.outcome().held_for = Some(rule),
                 }
             }
-            if made == MOST_HELD_ROWS {
-                let (table, rule) =
-                    (self.problem.table(self.at).id(), self.outcome().held_for.take().unwrap_or("an aggregate".into()));
-                return Err(Error::input(format!(
-                    "{table} cannot have more than {MOST_HELD_ROWS} rows, because {rule} needs them all in memory"
-                ))
-                .help(format!("ask for fewer with --count {table}=N")));
-            }
+            self.refuse_to_hold_more("an aggregate")?;
             // Rather fewer rows than rows whose relations disagree, unless the count is the user's.
             if let Err(obstacle) = self.make(&program, first_turn + made, &[], is_firm || made == 0) {
                 return Ok(Some(obstacle));
@@ -182,6 +177,19 @@ impl<'a, 'b> Head<'a, 'b> {
             self.commit(&program);
         }
         Ok(None)
+    }
+
+    /// `cause` is what keeps the rows in memory, unless a rule is known to.
+    pub fn refuse_to_hold_more(&self, cause: &str) -> Result<()> {
+        if self.plan().len - self.plan().existing < MOST_HELD_ROWS {
+            return Ok(());
+        }
+        let table = self.problem.table(self.at).id();
+        let cause = self.builder.outcomes[self.at].held_for.as_deref().unwrap_or(cause);
+        Err(Error::input(format!(
+            "{table} cannot have more than {MOST_HELD_ROWS} rows, because {cause} needs them all in memory"
+        ))
+        .help(format!("ask for fewer with --count {table}=N")))
     }
 
     /// Makes the next row on the bench. If it `must` exist, its relations may disagree to get past a key.

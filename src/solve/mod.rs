@@ -10,6 +10,7 @@ mod columns;
 mod companions;
 mod counts;
 mod derived;
+mod equations;
 mod explain;
 mod given;
 mod head;

@@ -69,6 +69,15 @@ pub fn holds_people(table: &str) -> bool {
     ["user", "profile", "person", "appuser"].contains(&singular(table).as_str())
 }
 
+/// Whether a column records who last touched the row, which is most often whose the row is.
+pub fn names_an_editor(column: &str) -> bool {
+    matches!(words(column).as_slice(), [deed, by, ..] if by == "by" && ["created", "updated", "modified"].contains(&deed.as_str()))
+}
+
+pub fn holds_settings(table: &str) -> bool {
+    words(table).last().is_some_and(|last| ["config", "configuration", "setting"].contains(&singular(last).as_str()))
+}
+
 /// Rows that people attach to what others own.
 pub fn holds_reactions(table: &str) -> bool {
     let reactions = [

@@ -60,7 +60,7 @@ impl Drafter<'_> {
         (
             (reference.late, reference.parent == self.at, !self.is_per(reference)),
             is_optional || !self.problem.is_unique(self.at, &reference.columns),
-            self.problem.kinship.is_people(reference.parent),
+            (self.problem.kinship.is_people(reference.parent), naming::names_an_editor(&names[0])),
             is_optional,
             Reverse((names.len(), depth(self.blueprint, reference.parent))),
             names,

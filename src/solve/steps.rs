@@ -4,12 +4,11 @@ use std::sync::OnceLock;
 
 use super::aggregate::Aggregate;
 use super::derived::Extras;
+use super::equations;
 use super::problem::Problem;
 use super::settings::Setting;
-use crate::expr::{Comparison, Expr};
 use crate::rows::Blueprint;
 use crate::rows::parts::{Action, Guards, Manner, Program, Source, Step};
-use crate::rules::slots_of;
 use crate::schema::Table;
 use crate::values::StreamKey;
 use crate::{Error, Result};
@@ -96,32 +95,15 @@ impl Drafter<'_> {
         }
     }
 
-    /// An equation is met by computing its last column from the others, so each needs a last column of its own.
     fn put_results_last(&self, drafts: &mut [Draft]) {
-        let mut equations = Vec::new();
-        self.problem.rules[self.at]
-            .conditions
-            .iter()
-            .for_each(|condition| collect_equations(&condition.expr, &mut equations));
-        equations.dedup();
-        while !equations.is_empty() {
-            let is_free = |column: &&usize| {
-                let mut setters = drafts.iter().filter(|draft| draft.sets.contains(column));
-                setters.all(|draft| {
-                    draft.stage == Stage::Other && matches!(&draft.action, Action::Fill(fill) if fill.styled.is_some())
-                })
-            };
-            let is_its_own = |column: &&usize| equations.iter().filter(|columns| columns.contains(column)).count() == 1;
-            let own = equations
-                .iter()
-                .enumerate()
-                .find_map(|(at, columns)| Some((at, columns.iter().filter(is_free).find(is_its_own)?)));
-            let (at, result) = own.map_or((0, equations[0].iter().find(is_free)), |(at, column)| (at, Some(column)));
-            let result = result.copied();
-            let columns = equations.remove(at);
-            for draft in drafts.iter_mut().filter(|draft| result.is_some_and(|result| draft.sets == [result])) {
-                draft.hints.extend(&columns);
-            }
+        let is_free = |column: usize| {
+            let mut setters = drafts.iter().filter(|draft| draft.sets.contains(&column));
+            setters.all(|draft| {
+                draft.stage == Stage::Other && matches!(&draft.action, Action::Fill(fill) if fill.styled.is_some())
+            })
+        };
+        for (result, inputs) in equations::results(&self.problem.rules[self.at].conditions, is_free) {
+            drafts.iter_mut().filter(|draft| draft.sets == [result]).for_each(|draft| draft.hints.extend(&inputs));
         }
     }
 
@@ -278,38 +260,4 @@ fn setters(drafts: &[Draft], at: usize, cells: &[usize]) -> Vec<usize> {
     (0..drafts.len())
         .filter(|&other| other != at && drafts[other].sets.iter().any(|cell| cells.contains(cell)))
         .collect()
-}
-
-/// The columns of each equality between columns, with the one that stands alone on its side first.
-fn collect_equations(expr: &Expr, found: &mut Vec<Vec<usize>>) {
-    let sides: [&Expr; 2] = match expr {
-        Expr::And(terms) | Expr::Or(terms) => return terms.iter().for_each(|term| collect_equations(term, found)),
-        Expr::Not(inner) => return collect_equations(inner, found),
-        Expr::Case(arms, otherwise) => {
-            return arms
-                .iter()
-                .map(|(_, then)| then)
-                .chain([&**otherwise])
-                .for_each(|term| collect_equations(term, found));
-        }
-        Expr::Compare(Comparison::Eq, a, b) | Expr::Distinct(a, b) => [a, b],
-        Expr::Call(callee, sides)
-            if sides.len() == 2 && matches!(callee.name(), "like" | "ilike" | "starts_with" | "~") =>
-        {
-            [&sides[0], &sides[1]]
-        }
-        _ => return,
-    };
-    if sides.iter().any(|side| {
-        matches!(side, Expr::IsNull(_) | Expr::Not(_) | Expr::Compare(..) | Expr::In(..) | Expr::And(_) | Expr::Or(_))
-    }) {
-        return;
-    }
-    let mut sides = sides.map(|side| (!matches!(side, Expr::Input { .. }), slots_of([side])));
-    sides.sort_by_key(|(is_compound, columns)| (*is_compound, columns.len()));
-    let [(_, mut columns), (_, others)] = sides;
-    columns.extend(others.iter().filter(|column| !columns.contains(column)).collect::<Vec<_>>());
-    if columns.len() > 1 {
-        found.push(columns);
-    }
 }

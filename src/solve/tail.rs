@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use crate::rows::Blueprint;
 use crate::rows::parts::{
-    Action, Allotment, Duty, Fill, Grid, Manner, Obstacle, Refer, Source, Step, TablePlan, Tail, TailStep,
+    Action, Allotment, Duty, Fill, Grid, Manner, Mirror, Obstacle, Refer, Source, Step, TablePlan, Tail, TailStep, Take,
 };
 use crate::rules::{Key, preserved_column};
 use crate::values::Permutation;
@@ -17,12 +17,18 @@ const TRIAL_ROWS: u64 = 256;
 
 /// Extends a table to `total` rows, or to as many as one of its keys allows, which is then the obstacle.
 /// The error names the rule that needs every row to be settled in order instead.
-pub fn open(blueprint: &mut Blueprint, at: usize, total: u64, first_turn: u64) -> Result<Option<Obstacle>, String> {
+pub fn open(
+    blueprint: &mut Blueprint,
+    at: usize,
+    total: u64,
+    first_turn: u64,
+    mirror: Option<Mirror>,
+) -> Result<Option<Obstacle>, String> {
     let plan = &blueprint.plans[at];
     let steps =
         plan.program.steps.iter().map(|step| TailStep { duty: Duty::None, guards: step.guards.clone() }).collect();
     let mut planner =
-        Planner { blueprint, at, plan, total, tail: Tail { first_turn, steps, grids: Vec::new() }, full: None };
+        Planner { blueprint, at, plan, total, tail: Tail { first_turn, steps, grids: Vec::new(), mirror }, full: None };
     planner.assign_duties()?;
     let Planner { tail, total, full, .. } = planner;
     let plan = &mut blueprint.plans[at];
@@ -75,14 +81,50 @@ impl Planner<'_> {
                 }
             }
         }
-        let mut keys: Vec<usize> = (0..self.plan.rules.keys.len()).collect();
+        let copied_keys = self.follow_the_mirror();
+        let is_copied = |key: &Key| key.separators.iter().any(|column| copied_keys.contains(column));
+        let mut keys: Vec<usize> =
+            (0..self.plan.rules.keys.len()).filter(|&key| !is_copied(&self.plan.rules.keys[key])).collect();
         keys.sort_by_key(|&key| self.plan.rules.keys[key].separators.len());
         for key in keys {
             if !self.keep_apart(key) {
                 return Err(self.plan.rules.keys[key].name.clone());
             }
         }
+        let Tail { mirror, steps, .. } = &mut self.tail;
+        let has_no_duty = |column| program.setter(column).is_none_or(|step| steps[step].duty == Duty::None);
+        mirror.iter_mut().for_each(|mirror| mirror.transfers.retain(|cell| cell.is_bound || has_no_duty(cell.column)));
         Ok(())
+    }
+
+    /// Binds the cells that a mirror copies from unique columns of its source, and gives their columns.
+    fn follow_the_mirror(&mut self) -> Vec<usize> {
+        let Some(mirror) = &mut self.tail.mirror else { return Vec::new() };
+        let source_keys = &self.blueprint.plans[mirror.source].rules.keys;
+        let mut copied_keys = Vec::new();
+        for transfer in &mut mirror.transfers {
+            let Some(at) = self.plan.program.setter(transfer.column) else { continue };
+            let step = &self.plan.program.steps[at];
+            // Copies were not made by the column's maker, so nothing is proved of them.
+            self.tail.steps[at].guards = step.guards.clone();
+            let Take::Copied(theirs) = transfer.take else { continue };
+            if source_keys.iter().any(|key| key.is_plain() && key.columns == [theirs]) {
+                transfer.is_bound = true;
+                copied_keys.push(transfer.column);
+                let reference = step.refer().map(|refer| &self.plan.references[refer.reference]);
+                if reference
+                    .is_some_and(|reference| reference.parent == mirror.source && reference.parent_columns == [theirs])
+                {
+                    self.tail.steps[at].duty = Duty::Source;
+                }
+            }
+        }
+        copied_keys
+    }
+
+    /// Whether a mirror sets the column, so that its step has no say.
+    fn is_bound(&self, column: usize) -> bool {
+        self.tail.mirror.iter().flat_map(|mirror| &mirror.transfers).any(|cell| cell.is_bound && cell.column == column)
     }
 
     /// Finding a parent by a shared column needs an index, which cannot be built from the rows that use it.
@@ -113,7 +155,7 @@ impl Planner<'_> {
 
     /// The step that alone sets a column, unless a parent may set it first.
     fn fill_of(&self, column: usize) -> Option<(usize, &Fill)> {
-        let at = self.plan.program.setter(column)?;
+        let at = self.plan.program.setter(column).filter(|_| !self.is_bound(column))?;
         Some((at, self.plan.program.steps[at].fill()?))
     }
 
@@ -215,7 +257,7 @@ impl Planner<'_> {
                     .iter()
                     .any(|&column| key.is_escaped_by_null(column) && self.plan.program.setter(column) == Some(*at)),
             };
-            is_escape && self.tail.steps[*at].duty == Duty::None
+            is_escape && self.tail.steps[*at].duty == Duty::None && !step.sets.iter().any(|&cell| self.is_bound(cell))
         };
         let Some((step, _)) = self.steps().find(can_be_null) else { return false };
         self.tail.steps[step].duty = Duty::Null;
@@ -225,7 +267,9 @@ impl Planner<'_> {
     /// How many different values a step can be told to take, if it is free to take any of them.
     fn radix(&self, at: usize, step: &Step) -> Option<u64> {
         let radix = match &step.action {
-            _ if self.tail.steps[at].duty != Duty::None => return None,
+            _ if self.tail.steps[at].duty != Duty::None || step.sets.iter().any(|&cell| self.is_bound(cell)) => {
+                return None;
+            }
             Action::Fill(fill) if matches!(fill.source, None | Some(Source::After(_))) => {
                 self.fill_of(fill.column).and(fill.only_maker())?.size()
             }

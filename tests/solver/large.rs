@@ -29,6 +29,21 @@ fn large_tables_keep_every_key_without_keeping_their_rows() {
 }
 
 #[test]
+fn profiles_follow_any_number_of_users() {
+    let subject = Subject::new(
+        "create table profiles (id uuid primary key references auth.users, email text not null unique, name text unique);
+         create function welcome() returns trigger language plpgsql as $$ begin
+           insert into public.profiles values (new.id, new.email, new.raw_user_meta_data ->> 'full_name'); return new;
+         end $$;
+         create trigger welcome after insert on auth.users for each row execute function welcome();",
+    );
+    assert_eq!(subject.seeded(&["--count", "1100"]).count("profiles join auth.users using (id, email)"), 1100);
+    let last = ["--count", "1000000000", "--shard", "1000000000/1000000000", "--format", "json"];
+    let rows = subject.generate(&last).succeeds().json();
+    assert_eq!(rows["profiles"][0]["email"].as_str().unwrap(), rows["auth.users"][0]["email"]);
+}
+
+#[test]
 fn a_rule_that_needs_every_row_is_named() {
     let subject = Subject::new(
         "create table stays (during tstzrange not null, constraint apart exclude using gist (during with &&))",

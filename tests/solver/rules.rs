@@ -14,7 +14,8 @@ fn checks_across_columns_hold_and_every_branch_is_taken() {
            check ((kind = 'card') = (card is not null)), check ((kind = 'bank') = (iban is not null)),
            folder uuid not null, path text not null check (path like folder::text || '/%'),
            seats text not null check (seats in ('any', 'none') or seats::int >= 1),
-           valid daterange not null, active daterange not null check (active <@ valid));
+           valid daterange not null, active daterange not null check (active <@ valid),
+           issued date not null check (issued = lower(valid) and issued = lower(active)));
          create table owners (a int, b int, c int, d int, e int, f int, g int, h int, i int, j int, k int, l int,
            check (num_nonnulls(a, b, c, d, e, f, g, h, i, j, k, l) = 1));
          create table fields (value jsonb not null check (
