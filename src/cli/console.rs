@@ -99,6 +99,7 @@ fn labelled(label: &str, color: AnsiColor, message: &dyn Display) {
 /// Prints a blueprint's notes and warnings. With `strict`, a warning is a failure.
 pub fn remarks(blueprint: &Blueprint, strict: bool) -> Result<()> {
     blueprint.notes.iter().for_each(note);
+    super::modes::report_coverage(blueprint);
     blueprint.warnings.iter().for_each(warning);
     match blueprint.warnings.len() as u64 {
         count @ 1.. if strict => Err(Error::failed(format!("--strict allows no warning, and there {}", were(count)))),

@@ -14,12 +14,14 @@ mod init;
 mod load;
 mod manual;
 mod mask;
+mod modes;
 mod options;
 mod plan;
 mod pull;
 mod servers;
 mod test;
 mod user;
+mod validate;
 
 use std::process::ExitCode;
 
@@ -68,6 +70,8 @@ enum Command {
     Db(db::Db),
     /// Store an unchangeable version, to use afterwards as NAME@VERSION
     Freeze(freeze::Freeze),
+    /// Check data files against the schema, and exit with 1 if a row breaks a rule
+    Validate(validate::Validate),
     /// Write a data file in another format
     Convert(convert::Convert),
     /// Compare two data files or folders, and exit with 1 if their rows differ
@@ -96,6 +100,7 @@ impl Command {
             Self::Db(command) => command.run(),
             Self::Init(command) => command.run(),
             Self::Freeze(command) => command.run(),
+            Self::Validate(command) => command.run(),
             Self::Convert(command) => command.run(),
             Self::Diff(command) => command.run(),
             Self::Mask(command) => command.run(),

@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use clap::Args;
 
 use super::console;
+use super::modes::TuningArgs;
 use crate::Result;
 use crate::modes::Mode;
 use crate::project::{Options, Project};
@@ -41,6 +42,9 @@ pub struct Settings {
     #[arg(long, value_parser = parse::<Mode>)]
     pub mode: Option<Mode>,
 
+    #[command(flatten)]
+    pub tuning: TuningArgs,
+
     /// Apply this profile of the seed file
     #[arg(long, value_name = "NAME")]
     pub profile: Option<String>,
@@ -74,6 +78,7 @@ impl Settings {
             count: self.count.iter().rfind(|count| count.table.is_none()).map(|count| count.rows),
             table_counts: self.count.iter().filter_map(|count| Some((count.table.clone()?, count.rows))).collect(),
             mode: self.mode,
+            tuning: self.tuning.get(),
             remote_refs: self.remote_refs,
             ..Options::default()
         }

@@ -14,7 +14,7 @@ use std::str::FromStr;
 
 pub use diff::{Comparison, Difference, TableDifference};
 pub use mask::{Mask, Masked};
-pub use read::Reading;
+pub use read::{Reading, files_in};
 pub use write::{losses, render, write};
 
 use crate::format::Format;

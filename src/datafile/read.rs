@@ -128,7 +128,7 @@ fn columnar(_path: &Path, _table: Table) -> Result<Sheet> {
 }
 
 /// A folder's data files with their tables' names: in the order of its manifest, or else by name.
-pub(super) fn files_in(folder: &Path) -> Result<Vec<(PathBuf, String)>> {
+pub fn files_in(folder: &Path) -> Result<Vec<(PathBuf, String)>> {
     let entries =
         folder.read_dir().map_err(|cause| Error::input(format!("cannot read {}: {cause}", folder.display())))?;
     let is_data = |path: &PathBuf| FileFormat::of(path).is_some() || path.extension().is_some_and(|it| it == "tsv");

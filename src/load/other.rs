@@ -20,6 +20,10 @@ pub fn load(db: &OtherConnection, job: &Job<'_>) -> Result<Loaded> {
     if job.actor.is_some() || job.uses_api {
         return Err(Error::input("--as and --url are for Supabase, and this database is not Postgres"));
     }
+    if job.project.mode.breaks_rules() {
+        return Err(Error::input("only Postgres can be given broken rows to try")
+            .help("write them with `seed generate --format json` instead"));
+    }
     let schema = job.migrated_schema(|_| Some(1))?;
     begin(db, job)?;
     let run = || {

@@ -74,9 +74,12 @@ fn keep_other_tables(output: &Output<'_>, old: &Manifest, new: &mut Manifest) {
     }
     let others: Vec<Entry> =
         stale(old, new).filter(|old| new.tables.iter().all(|it| it.name != old.name)).cloned().collect();
+    let is_kept = |violation: &&serde_json::Value| others.iter().any(|entry| violation["table"] == entry.name);
+    new.violations.extend(old.violations.iter().filter(is_kept).cloned());
     new.tables.extend(others);
     let order: Vec<String> = output.blueprint.tables().iter().map(|rows| rows.table().id()).collect();
     new.tables.sort_by_cached_key(|entry| order.iter().position(|name| *name == entry.name));
+    new.violations.sort_by_cached_key(|violation| order.iter().position(|name| violation["table"] == *name));
 }
 
 fn stale<'a>(old: &'a Manifest, new: &Manifest) -> impl Iterator<Item = &'a Entry> {

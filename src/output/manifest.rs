@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::Output;
+use crate::format::Layout;
 use crate::rows::TableRows;
 use crate::rows::chunks::Shard;
 use crate::{Error, Result};
@@ -56,7 +57,7 @@ impl Manifest {
             name: rows.table().id(),
             sql_name: rows.table().sql_name(),
             file: format!("{}.{}{}", stems[rows.index()], settings.format.name(), settings.compression.suffix()),
-            columns: output.layout(*rows).fields().map(|(_, column)| column.name.clone()).collect(),
+            columns: Layout::of(*rows).fields().map(|(_, column)| column.name.clone()).collect(),
             rows: output.rows_in(*rows),
             sha256: String::new(),
         };
@@ -69,7 +70,7 @@ impl Manifest {
             shard: (settings.shard != Shard::WHOLE).then(|| settings.shard.to_string()),
             tables: output.tables.iter().map(entry).collect(),
             users: users.map(|it| User { name: it.name, id: it.id, email: it.email, password: it.password }).collect(),
-            violations: Vec::new(),
+            violations: output.violations(),
         }
     }
 

@@ -12,6 +12,7 @@ mod names;
 mod nested;
 mod staging;
 mod stream;
+mod violations;
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -24,7 +25,7 @@ pub use names::file_stems;
 pub use staging::Digesting;
 
 use crate::format::{Format, Layout, Orm, sql};
-use crate::modes::Mode;
+use crate::modes::{Layer, Mode};
 use crate::rows::chunks::{Shard, all_cores};
 use crate::rows::{Blueprint, TableRows};
 use crate::schema::{Schema, Table};
@@ -149,7 +150,12 @@ impl<'a> Output<'a> {
             tables = places.into_iter().map(|place| blueprint.table(place)).collect();
         }
         let is_one_table = !settings.tables.is_empty() && tables.len() == 1;
-        Ok(Self { blueprint, settings, tables, is_one_table, is_stream: true, progress: &|_, _| Ok(()) })
+        // SQL tries each broken row apart, and inserts only what can be loaded.
+        if settings.format != Format::Sql {
+            tables = tables.into_iter().map(TableRows::broken).collect();
+        }
+        let output = Self { blueprint, settings, tables, is_one_table, is_stream: true, progress: &|_, _| Ok(()) };
+        output.suits_the_mode().map(|()| output)
     }
 
     pub fn with_progress(self, progress: Progress<'a>) -> Self {
@@ -181,8 +187,10 @@ impl<'a> Output<'a> {
     }
 
     fn layout(&self, rows: TableRows<'a>) -> Layout<'a> {
-        let well_typed = self.settings.is_well_typed();
-        Layout { rows: self.settings.shard.range(rows.len()), well_typed, ..Layout::of(rows) }
+        let well_typed = self.settings.is_well_typed() || self.settings.format == Format::Sql;
+        let annotated = Layer::of(self.blueprint).and_then(|layer| layer.annotated(rows));
+        let (table, columns) = annotated.unwrap_or((rows.table(), rows.columns()));
+        Layout { table, columns, rows: self.settings.shard.range(rows.len()), well_typed }
     }
 }
 

@@ -1,12 +1,13 @@
 //! One stream of bytes for one or more tables.
 
+use std::borrow::Cow;
 use std::io::{BufWriter, Write};
 
 use super::{Output, Shape, cannot_write};
 use crate::format::{Csv, Encoder, Format, Json, JsonStyle, sql};
 use crate::rows::TableRows;
 use crate::rows::chunks::encode_rows;
-use crate::{Error, Result};
+use crate::{Error, Result, modes};
 
 impl<'a> Output<'a> {
     pub(super) fn write_uncompressed(&self, out: &mut dyn Write) -> Result<()> {
@@ -32,7 +33,12 @@ impl<'a> Output<'a> {
     fn write_sql(&self, out: &mut dyn Write) -> Result<()> {
         let script = sql::script(self.blueprint, &self.tables, self.settings.sql)?;
         put(out, format!("{}\n{}", sql::MARK, script.opening()))?;
+        let fills_database = modes::fills_database(self.blueprint);
         for &rows in self.tables.iter().filter(|&&rows| self.rows_in(rows) > 0) {
+            sql::Trials::new(rows, &self.layout(rows)).send(|row| Cow::Borrowed(row), |block| put(out, block))?;
+            if !fills_database {
+                continue;
+            }
             let rows_per_statement = sql::rows_per_statement(rows.cursor().row(0)?, rows.columns());
             self.write_table(rows, &*script.inserts(rows, &self.layout(rows), rows_per_statement), out)?;
         }

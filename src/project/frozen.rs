@@ -67,6 +67,10 @@ impl Frozen {
             return Err(Error::input(format!("`{label}` cannot name a version"))
                 .help("a name and a version have letters, digits, dots, dashes and underscores, as in default@1.2"));
         }
+        if project.tuning != Default::default() {
+            return Err(Error::input("a frozen version keeps its mode, but not the flags that adjust it")
+                .help(format!("freeze without them, and pass them when you use {label}")));
+        }
         let (parent, files) = (project.root.join("seeds").join(FOLDER), contents(project, options)?);
         let frozen = Self { folder: parent.join(&label), label };
         let digests: BTreeMap<_, _> = files.iter().map(|(name, bytes)| (name.clone(), sha256(bytes))).collect();

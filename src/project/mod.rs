@@ -9,11 +9,11 @@ use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
 use crate::format::Format;
-use crate::modes::Mode;
+use crate::modes::{self, Mode, Tuning};
 use crate::recipe::{Bucket, Name, Recipe, SchemaSetting, SeedFile, TableRecipe, templates};
 use crate::rows::Blueprint;
 use crate::schema::{Dialect, Role, Schema};
-use crate::solve::{Target, solve};
+use crate::solve::Target;
 use crate::source::{self, Source};
 use crate::{Error, Result};
 
@@ -36,6 +36,7 @@ pub struct Options {
     pub count: Option<u64>,
     pub table_counts: Vec<(String, u64)>,
     pub mode: Option<Mode>,
+    pub tuning: Tuning,
     pub remote_refs: bool,
 }
 
@@ -56,6 +57,7 @@ pub struct Project {
     pub seed_file: Option<PathBuf>,
     pub recipe: Recipe,
     pub mode: Mode,
+    pub tuning: Tuning,
     /// Where the seed file sends its rows.
     pub output: Option<PathBuf>,
     pub format: Option<Format>,
@@ -131,6 +133,7 @@ impl Project {
             seed_file,
             recipe: file.recipe,
             mode: parse_setting(file.mode)?.unwrap_or_default(),
+            tuning: Tuning::default(),
             output: file.output,
             format: parse_setting(file.format)?,
             dialect: parse_setting(file.dialect)?,
@@ -153,6 +156,7 @@ impl Project {
         self.recipe.seed = seed.parse::<i128>().map_or_else(|_| seed.clone(), |number| number.to_string());
         self.recipe.count = options.count.unwrap_or(self.recipe.count);
         self.mode = options.mode.unwrap_or(self.mode);
+        self.tuning.clone_from(&options.tuning);
         for (name, count) in &options.table_counts {
             let tables = &mut self.recipe.tables;
             let place = tables.iter().position(|table| is_same_table(&table.name.value, name)).unwrap_or_else(|| {
@@ -215,10 +219,7 @@ impl Project {
 
     /// Solves for a schema that the caller has read or changed, such as one with a live database's rows.
     pub fn blueprint_for(&self, schema: Arc<Schema>, target: Target) -> Result<Blueprint> {
-        if self.mode != Mode::Valid {
-            return Err(Error::input(format!("the {} mode is not available", self.mode.name())));
-        }
-        let mut blueprint = solve(schema, &self.recipe, target)?;
+        let mut blueprint = modes::solve(schema, &self.recipe, target, self.mode, &self.tuning)?;
         if let Some(read) = self.read.get() {
             blueprint.notes.splice(..0, read.notes.iter().cloned());
             blueprint.warnings.splice(..0, read.warnings.iter().cloned());

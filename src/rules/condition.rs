@@ -38,6 +38,12 @@ pub enum Hop {
 }
 
 impl Condition {
+    /// The same condition with another expression, such as one of its parts.
+    pub fn with(&self, expr: &Expr) -> Self {
+        let (name, columns, nested) = (self.name.clone(), self.columns.clone(), self.nested.clone());
+        Self { name, kind: self.kind, expr: expr.clone(), columns, nested, reads_clock: false }
+    }
+
     /// Whether the row is known to satisfy it. `Ok(false)` is a violation.
     pub fn test(&self, row: &dyn Inputs) -> Result<bool, Fault> {
         let Some((ty, hops)) = &self.nested else { return Ok(self.expr.test(row)? != Some(false)) };

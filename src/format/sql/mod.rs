@@ -4,6 +4,7 @@ mod ddl;
 mod other;
 mod postgres;
 mod rerun;
+mod trials;
 
 use std::ops::Range;
 use std::str::FromStr;
@@ -14,6 +15,7 @@ pub use postgres::{
     Postgres, PostgresValues, advance_sequence, advance_sequences, key_known_to_triggers, live_trigger_warning,
     sequence_ends, write_postgres_text,
 };
+pub use trials::{BROKEN_PROMISE, Trials};
 
 use super::{Encoder, Layout};
 use crate::rows::{Blueprint, Row, TableRows};

@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Inserts, Options, Script, Triggers, Values, ddl, migrated_rows};
 use crate::format::{Encoder, Layout, scan};
+use crate::modes;
 use crate::rows::{Blueprint, Row, TableRows};
 use crate::schema::{Column, Dialect, Origin, Schema, Sequence, Table, Type, Unique, quote_name};
 
@@ -23,6 +24,7 @@ impl<'a> Postgres<'a> {
         let silences_triggers =
             options.triggers == Triggers::Off && tables.iter().any(|rows| rows.table().has_triggers);
         let is_replica = silences_triggers || blueprint.has_forward_references();
+        let tables = if modes::fills_database(blueprint) { tables } else { &[] };
         let sequences =
             if options.create_tables { ddl::advance_identities(&blueprint.schema) } else { advance_sequences(tables) };
         Self { schema: &blueprint.schema, is_replica, options, sequences }
@@ -40,12 +42,7 @@ impl<'a> Script<'a> for Postgres<'a> {
     }
 
     fn inserts(&self, rows: TableRows<'a>, layout: &Layout<'a>, rows_per_statement: u64) -> Box<dyn Encoder + 'a> {
-        let mut inserts = Inserts::postgres(layout, rows_per_statement);
-        for (place, kind) in inserts.values.iter_mut().flat_map(|values| &mut values.fields) {
-            if rows.may_hold_stand_ins(*place) {
-                *kind = Kind::StandIn(&self.schema.stand_ins);
-            }
-        }
+        let mut inserts = Inserts::postgres(layout, rows_per_statement).looking_up_stand_ins(rows);
         if self.options.triggers == Triggers::On && !self.is_replica {
             inserts.tail = merge_with_triggers(self.schema, layout);
         }
@@ -144,6 +141,15 @@ impl<'a> Inserts<PostgresValues<'a>> {
         let head = format!("INSERT INTO {} {what}", layout.table.sql_name());
         let values = (!names.is_empty()).then(|| PostgresValues::new(layout));
         Self { head, tail: String::new(), values, rows: layout.rows.clone(), rows_per_statement }
+    }
+
+    pub(super) fn looking_up_stand_ins(mut self, rows: TableRows<'a>) -> Self {
+        for (place, kind) in self.values.iter_mut().flat_map(|values| &mut values.fields) {
+            if rows.may_hold_stand_ins(*place) {
+                *kind = Kind::StandIn(&rows.blueprint().schema.stand_ins);
+            }
+        }
+        self
     }
 }
 

@@ -10,11 +10,11 @@ use super::merge::merge;
 use super::silence::Silence;
 use super::write::{Outgoing, Writer, refusal_among};
 use super::{sequences, verify};
-use crate::Result;
 use crate::load::survey::{Inspect, Survey};
 use crate::load::{Job, Loaded, Tally, list};
 use crate::rows::{Blueprint, TableRows};
 use crate::schema::{Schema, Table};
+use crate::{Result, modes};
 
 pub struct Filler<'a> {
     writer: Writer<'a>,
@@ -25,18 +25,26 @@ pub struct Filler<'a> {
     /// The tables that policies kept COPY out of.
     inserted: Vec<String>,
     stuck_sequences: Vec<String>,
+    /// How many broken rows the database refused as promised.
+    refused: u64,
     notes: Vec<String>,
 }
 
 impl<'a> Filler<'a> {
     pub fn new(writer: Writer<'a>, silence: Silence, actor: Option<&'a Actor>) -> Self {
         let (written, inserted, stuck_sequences, notes) = Default::default();
-        Self { writer, silence, actor, written, inserted, stuck_sequences, notes }
+        Self { writer, silence, actor, written, inserted, stuck_sequences, refused: 0, notes }
     }
 
     pub fn fill(mut self, loaded: &mut Loaded, migrated: &Arc<Schema>) -> Result<()> {
         let Writer { db, catalog, .. } = self.writer;
         let first = &loaded.blueprint;
+        if !modes::fills_database(first) {
+            for rows in first.tables() {
+                self.refused += self.writer.try_broken_rows(&self.writer.prepare(rows)?)?;
+            }
+            return self.report(loaded);
+        }
         let mut latest = None;
         while !self.follow(latest.as_ref().unwrap_or(first))? {
             latest = Some(self.plan_again(migrated)?);
@@ -120,6 +128,9 @@ impl<'a> Filler<'a> {
 
     fn write(&mut self, schema: &Schema, group: &[Outgoing<'_>], is_tangled: bool) -> Result<()> {
         let Writer { db, catalog, .. } = self.writer;
+        for table in group {
+            self.refused += self.writer.try_broken_rows(table)?;
+        }
         let send = || match group {
             [table] if !is_tangled && self.can_copy(schema, table) => self.writer.copy(table),
             [table] if !is_tangled => self.writer.insert(table),
@@ -179,6 +190,9 @@ impl<'a> Filler<'a> {
         loaded.tables.extend(added.into_iter().map(|(table, added)| Tally { table, added, ..Tally::default() }));
         loaded.notes.extend(self.silence.end(self.writer.db)?);
         loaded.notes.append(&mut self.notes);
+        if self.refused > 0 {
+            loaded.notes.push(format!("the database refused every broken row as promised ({} tried)", self.refused));
+        }
         if !self.inserted.is_empty() {
             let tables = list(&self.inserted);
             loaded.notes.push(format!("policies apply to {role} and rule out COPY, so INSERT was used for {tables}"));

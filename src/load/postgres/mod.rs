@@ -10,6 +10,7 @@ pub(super) mod reset;
 pub(super) mod sequences;
 pub(super) mod session;
 pub(super) mod silence;
+mod trials;
 pub(super) mod verify;
 mod write;
 

@@ -43,6 +43,11 @@ impl Pattern {
         self.regex.is_match(text).unwrap_or(false)
     }
 
+    /// The fewest characters in a matching value, and the most, if there is a limit.
+    pub fn lengths(&self) -> (u32, Option<u32>) {
+        (self.tree.root.shortest, Some(self.tree.root.longest).filter(|longest| *longest != tree::ENDLESS))
+    }
+
     /// The whole of a matching value, without look-around.
     pub(super) fn root(&self) -> &Node {
         &self.tree.root
