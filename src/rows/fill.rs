@@ -10,6 +10,8 @@ use crate::values::{Axis, Cue, Draw, Limits, Maker, Permutation, Style, World};
 
 /// Values that a step tries before it blames earlier steps.
 const ATTEMPTS: u64 = 10;
+/// How often a step is made to try again before it also tries small numbers.
+const MODEST_AFTER: u64 = 16;
 
 pub struct Fill {
     pub column: usize,
@@ -96,6 +98,9 @@ impl Fill {
             turn.bench.record.unlinked.push(self.column);
         }
         let position = turn.job.position;
+        if turn.retries() >= MODEST_AFTER && self.try_modest(turn, maker, draw) {
+            return Ok(());
+        }
         let cue = Cue {
             draw,
             persona: if styled.reads_persona { turn.bench.persona(turn.job) } else { Draw::default() },
@@ -110,6 +115,20 @@ impl Fill {
     #[inline]
     fn wants_null(&self, obstacle: Obstacle) -> bool {
         matches!(obstacle, Obstacle::Condition(condition) if self.nullness_conditions.contains(&condition))
+    }
+
+    /// A product or sum with a low ceiling may be out of reach of believable numbers, so this tries a small one.
+    #[cold]
+    fn try_modest(&self, turn: &mut Turn<'_>, maker: &Maker, draw: Draw) -> bool {
+        let mut draw = draw.fork(ATTEMPTS);
+
+        if turn.duty != Duty::None || Axis::of(&self.ty).is_none() || maker.size() == 0 || draw.chance(0.5) {
+            return false;
+        }
+        let reach = 1 << draw.below(8);
+        let index = draw.below(maker.size().min(reach));
+        turn.claim(self.column).write(self.column, |out| maker.write_nth(index, out));
+        turn.keep_if_sound().is_ok()
     }
 
     /// The value in the cell was refused: looks for one that suits this row's other cells and is not taken.

@@ -45,9 +45,18 @@ pub struct After {
     pub axis: Axis,
     /// The cells that it follows. Where all are NULL, the column's style decides.
     pub earlier: Vec<(usize, Type)>,
-    /// The time that it stays before, or `None` if it comes within days.
-    pub until: Option<i64>,
+    pub span: Span,
     pub limits: (i128, i128),
+}
+
+#[derive(Clone, Copy)]
+pub enum Span {
+    /// It has happened by this time.
+    Until(i64),
+    /// It ends something like a meeting or a stay.
+    Event,
+    /// It ends something like a trial or a subscription.
+    Term,
 }
 
 pub struct Fact {
@@ -168,9 +177,10 @@ impl After {
             _ => None,
         };
         let floor = self.earlier.iter().filter_map(micros).max()?;
-        let (gap, span) = match self.until {
-            Some(until) => (0, until.saturating_sub(floor).max(0)),
-            None => (1800 * SECOND, *draw.pick(&[DAY / 8, 3 * DAY, 14 * DAY])),
+        let (gap, span) = match self.span {
+            Span::Until(until) => (0, until.saturating_sub(floor).max(0)),
+            Span::Event => (1800 * SECOND * *draw.pick(&[1, 2, 2, 3, 4, 6, 16, 48, 144, 336]), 0),
+            Span::Term => (DAY * *draw.pick(&[14, 30, 30, 30, 90, 365]), 0),
         };
         // Leaning early leaves time for the children's children.
         let longest = draw.below((span / SECOND) as u64 + 1);

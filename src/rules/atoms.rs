@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use super::condition::text_of;
-use super::meet::{Ways, any_value, join_ways, meet_ways};
+use super::hunch::hunches;
+use super::meet::{Ways, any_value, is_open, join_ways, meet_ways};
 use super::narrow::{Narrower, Want};
 use super::terms::{Demand, json_like, json_object, json_of_kind};
 use crate::expr::{Comparison, Expr, Fault, Value};
@@ -13,6 +14,16 @@ use crate::values::{Case, JsonKind, JsonLimits, Limits, Pattern};
 
 impl Narrower<'_> {
     pub(super) fn atom(&mut self, expr: &Expr, want: Want) -> Ways {
+        let mut ways = self.understand(expr, want);
+        let is_the_culprit = || self.refused.is_some() && expr.test(self) == Ok(Some(!want.truth));
+        if matches!(ways.as_slice(), [only] if is_open(only)) && is_the_culprit() {
+            self.exact = false;
+            ways.extend(hunches(expr, self.column));
+        }
+        ways
+    }
+
+    fn understand(&mut self, expr: &Expr, want: Want) -> Ways {
         match expr {
             Expr::Input { .. } => self.pursue(expr, Demand::OneOf(vec![Value::Bool(want.truth)])),
             Expr::IsNull(term) if matches!(**term, Expr::Input { .. }) => only_if(!want.truth),
@@ -31,6 +42,12 @@ impl Narrower<'_> {
                     self.exact = false;
                     let json = JsonLimits { schema: callee.json_schema().cloned(), ..JsonLimits::default() };
                     self.pursue(term, Demand::Within(Limits { json: Some(Box::new(json)), ..Limits::default() }))
+                }
+                [subject, array, Expr::Const(Value::Text(operator))]
+                    if matches!(callee.name(), "any" | "all") && !self.reads(subject) =>
+                {
+                    self.quantified(subject, operator, array, (callee.name() == "all") == want.truth, want)
+                        .unwrap_or_else(|| self.unknown())
                 }
                 [a, b] if self.reads(a) != self.reads(b) => self.operator(callee.name(), a, b, want),
                 _ => self.unknown(),
@@ -61,6 +78,20 @@ impl Narrower<'_> {
             Some(pattern) => self.pursue(term, Demand::Within(Limits { patterns: vec![pattern], ..Limits::default() })),
             None => self.unknown(),
         }
+    }
+
+    /// `subject operator ANY (array)` or `ALL`, of which `every` element or just one must come to what is wanted.
+    fn quantified(&mut self, subject: &Expr, operator: &str, array: &Expr, every: bool, want: Want) -> Option<Ways> {
+        self.exact = false;
+        let Expr::Input { ty, .. } = array else { return None };
+        let Type::Array(element) = ty.base() else { return None };
+        let comparison = mirror(Comparison::from_operator(operator)?);
+        let comparison = if want.truth { comparison } else { negate(comparison) };
+        let value = self.value_of(subject).ok().filter(|value| *value != Value::Null)?;
+        if comparison == Comparison::Eq && !every {
+            return Some(vec![Limits { members: texts(&value), ..Limits::default() }]);
+        }
+        Some(self.limits(element, Demand::compared(comparison, value)).into_iter().flat_map(elements).collect())
     }
 
     /// A binary operator or function, one side of which holds the column.

@@ -39,7 +39,7 @@ pub(super) fn join_ways(mut ours: Ways, theirs: Ways) -> Ways {
     ours
 }
 
-fn is_open(limits: &Limits) -> bool {
+pub(super) fn is_open(limits: &Limits) -> bool {
     limits.choices.is_none() && asks_nothing_else(limits)
 }
 

@@ -2,6 +2,7 @@
 
 mod atoms;
 mod condition;
+mod hunch;
 mod key;
 mod meet;
 mod narrow;

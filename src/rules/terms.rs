@@ -104,7 +104,7 @@ impl Narrower<'_> {
         let constant = others.first().and_then(|other| self.value_of(other).ok());
         let within = |limits: Limits| vec![limits];
         let ways = match (function, constant, &demand) {
-            ("coalesce", ..) => {
+            ("coalesce" | "padded" | "text", ..) => {
                 return Some(self.pursue(arguments.iter().find(|argument| self.reads(argument))?, demand));
             }
             (
@@ -127,6 +127,12 @@ impl Narrower<'_> {
             ("->" | "->>", Some(Value::Text(key)), _) => {
                 self.json_values(demand).into_iter().map(|value| json_object(vec![(key.to_string(), value)])).collect()
             }
+            ("#>" | "#>>", Some(Value::Array(path)), _) => {
+                let keys: Vec<String> = path.iter().map(|key| text_of(key, &Type::TEXT)).collect::<Option<_>>()?;
+                let nest = |value| keys.iter().rev().fold(value, |inner, key| json_object(vec![(key.clone(), inner)]));
+                self.json_values(demand).into_iter().map(nest).collect()
+            }
+            ("substring", Some(Value::Int(1)), Demand::OneOf(_)) => return self.through("left", arguments, demand),
             ("strpos", Some(Value::Text(part)), _) => match demand.counts()?.first()? {
                 (1, Some(1)) => within(Limits { prefix: part.into(), ..Limits::default() }),
                 (1.., _) => within(Limits { infixes: vec![part.into()], ..Limits::default() }),
@@ -196,7 +202,7 @@ impl Narrower<'_> {
     }
 
     /// A demand on a value of this type, as limits.
-    fn limits(&mut self, ty: &Type, demand: Demand) -> Ways {
+    pub(super) fn limits(&mut self, ty: &Type, demand: Demand) -> Ways {
         let texts = |values: &[Value<'_>]| values.iter().filter_map(|value| held_as(value, ty)).collect::<Vec<_>>();
         let is_text = matches!(ty.base(), Type::Text { .. });
         let limits = match demand {

@@ -4,7 +4,7 @@ use super::steps::{Draft, Drafter, Stage};
 use super::{given, naming, users};
 use crate::Result;
 use crate::expr::Value;
-use crate::rows::parts::{Action, After, Counter, Fill, Source, Styled};
+use crate::rows::parts::{Action, After, Counter, Fill, Source, Span, Styled};
 use crate::rules::{NO_CELLS, Narrower, Ways, meet_ways, slots_of};
 use crate::schema::{Column, Role, Type};
 use crate::values::{Axis, Limits, Maker, Style};
@@ -226,8 +226,12 @@ impl Drafter<'_> {
         } else {
             naming::start_of(self.table, column).into_iter().chain(created.filter(|_| has_happened)).map(own).collect()
         };
-        let until = (has_happened || created == Some(at)).then_some(self.problem.world.now);
-        (!earlier.is_empty()).then_some(After { axis: Axis::of(&column.ty)?, earlier, until, limits })
+        let span = match column.ty.base() {
+            _ if has_happened || created == Some(at) => Span::Until(self.problem.world.now),
+            Type::Timestamp { .. } if !naming::ends_a_term(self.table, &column.name) => Span::Event,
+            _ => Span::Term,
+        };
+        (!earlier.is_empty()).then_some(After { axis: Axis::of(&column.ty)?, earlier, span, limits })
     }
 
     /// A flag that triggers set on the rows that they make, such as `personal`, keeps its default on all others.

@@ -1,23 +1,8 @@
 //! What the names of tables and columns suggest about relations and times.
 
 use crate::schema::{Column, Table, Type};
-
-/// The lower-case words of a name in snake, camel or any other case.
-pub fn words(name: &str) -> Vec<String> {
-    let mut words = vec![String::new()];
-    let mut after_lower = false;
-    for letter in name.chars() {
-        if !letter.is_alphanumeric() || (letter.is_uppercase() && after_lower) {
-            words.push(String::new());
-        }
-        if let Some(word) = words.last_mut().filter(|_| letter.is_alphanumeric()) {
-            word.extend(letter.to_lowercase());
-        }
-        after_lower = letter.is_lowercase();
-    }
-    words.retain(|word| !word.is_empty());
-    words
-}
+use crate::values;
+pub use crate::values::words;
 
 /// A name without its case and separators.
 pub fn squashed(name: &str) -> String {
@@ -26,21 +11,7 @@ pub fn squashed(name: &str) -> String {
 
 /// A table's name as one squashed word in the singular.
 pub fn singular(name: &str) -> String {
-    let name = squashed(name);
-    let endings = [
-        ("people", "person"),
-        ("children", "child"),
-        ("ies", "y"),
-        ("sses", "ss"),
-        ("uses", "us"),
-        ("xes", "x"),
-        ("ches", "ch"),
-        ("ss", "ss"),
-        ("us", "us"),
-        ("s", ""),
-    ];
-    let shortened = endings.iter().find_map(|(plural, single)| Some(format!("{}{single}", name.strip_suffix(plural)?)));
-    shortened.unwrap_or(name)
+    values::singular(&squashed(name))
 }
 
 fn has_word(name: &str, wanted: &[&str]) -> bool {
@@ -146,6 +117,12 @@ pub fn names_a_past_event(column: &str) -> bool {
     let has_happened = words.iter().any(|word| word.len() > 4 && word.ends_with("ed"))
         || any_of(&["last", "sent", "paid", "read", "seen", "used", "update", "edit", "left", "done"]);
     has_happened && !is_planned
+}
+
+/// Whether an end comes weeks after its start, rather than hours.
+pub fn ends_a_term(table: &Table, column: &str) -> bool {
+    let terms = ["period", "trial", "valid", "effective", "subscription", "contract", "campaign", "project"];
+    has_word(column, &terms) || has_word(&table.name, &terms)
 }
 
 /// The column at which the period that ends at this one starts.

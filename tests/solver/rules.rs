@@ -28,6 +28,21 @@ fn checks_across_columns_hold_and_every_branch_is_taken() {
 }
 
 #[test]
+fn checks_that_cannot_be_read_backwards_are_met_from_their_constants() {
+    let subject = Subject::new(
+        "create table odd (
+           urn text not null check (split_part(urn, ':', 1) = 'urn' and split_part(urn, ':', 2) <> ''),
+           key text not null check (substring(key from 1 for 3) = 'sk_'), last text not null check (last > 'zz'),
+           slot timestamptz not null check (extract(minute from slot) in (0, 30) and extract(second from slot) = 0),
+           roles text[] not null check ('reader' = any (roles)), sizes int[] not null check (500 < all (sizes)),
+           doc jsonb not null check (doc #>> '{owner,name}' is not null), host inet not null check (host << '10.1.0.0/16'),
+           quantity int not null check (quantity > 0), price numeric(8, 2) not null check (price > 0),
+           total numeric generated always as (quantity * price) stored check (total < 5))",
+    );
+    assert_eq!(subject.seeded(&["--count", "40"]).count("odd"), 40);
+}
+
+#[test]
 fn a_rule_that_reads_the_clock_holds_for_years() {
     let subject = Subject::new(
         "create table passes (expires_at timestamptz not null check (expires_at > now()),
