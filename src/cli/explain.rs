@@ -9,12 +9,12 @@ use super::options::Settings;
 use crate::output::find_table;
 use crate::project::Project;
 use crate::rows::{Blueprint, TableRows};
-use crate::schema::Schema;
+use crate::schema::{Role, Schema};
 use crate::solve::Target;
 use crate::{Error, Result};
 
 const SAMPLES: u64 = 3;
-const WIDEST_SAMPLE: usize = 40;
+const WIDEST_SAMPLE: usize = 36;
 
 #[derive(Args)]
 pub struct Explain {
@@ -45,7 +45,7 @@ impl Explain {
                 let (table, column) = find_subject(&blueprint.schema, &subject)?;
                 vec![describe(blueprint.table(table), column)?]
             }
-            None => all_tables(&blueprint).map(|rows| describe(rows, None)).collect::<Result<_>>()?,
+            None => all_tables(&blueprint).map(overview).collect::<Result<_>>()?,
         };
         console::print(sections.join("\n"))
     }
@@ -72,9 +72,18 @@ fn find_subject(schema: &Schema, subject: &str) -> Result<(usize, Option<usize>)
     Ok((place, Some(table.position(column).ok_or_else(unknown)?)))
 }
 
+/// The columns of the platform's tables are many, and the same in every project.
+fn overview(rows: TableRows<'_>) -> Result<String> {
+    if rows.table().role == Role::App { describe(rows, None) } else { Ok(heading(rows)) }
+}
+
+fn heading(rows: TableRows<'_>) -> String {
+    format!("{}: {} ({})\n", rows.table().id(), counted(rows.len(), "row"), rows.explain_count())
+}
+
 fn describe(rows: TableRows<'_>, only: Option<usize>) -> Result<String> {
     let table = rows.table();
-    let mut text = format!("{}: {} ({})\n", table.id(), counted(rows.len(), "row"), rows.explain_count());
+    let mut text = heading(rows);
     if rows.len() == 0 {
         return Ok(text);
     }
@@ -85,10 +94,12 @@ fn describe(rows: TableRows<'_>, only: Option<usize>) -> Result<String> {
     for (place, column) in shown() {
         let explanation = rows.explain(place);
         let mut lines = vec![format!("{}: {}", column.sql_type, explanation.gets)];
-        lines.extend(explanation.because.iter().map(|reason| format!("because {reason}")));
+        if !explanation.because.is_empty() {
+            lines.push(format!("why: {}", explanation.because.join("; ")));
+        }
         if rows.columns().contains(&place) {
             let cells: Vec<String> = samples.iter().map(|row| shorten(row.text(place))).collect();
-            lines.push(format!("such as {}", cells.join(" | ")));
+            lines.push(format!("first: {}", cells.join(" | ")));
         }
         let _ = writeln!(text, "  {:width$}  {}", column.name, lines.join(&format!("\n  {:width$}  ", "")));
     }
