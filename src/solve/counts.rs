@@ -29,7 +29,8 @@ impl<'a> Head<'a, '_> {
             let slots = self.slots(per.min, per.max);
             let total = held.saturating_add(slots.free());
             self.plan_mut().slots = Some(slots);
-            let reason = format!("{} to {} for each {}", per.min, per.max, per.column.value);
+            let each = if per.min == per.max { per.min.to_string() } else { format!("{} to {}", per.min, per.max) };
+            let reason = format!("{each} for each {}", per.column.value);
             return Ok(Goal { total, is_firm: table.role == Role::App, place: per.column.place.as_ref(), reason });
         }
         if let Some(count) = settings.count {

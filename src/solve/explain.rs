@@ -140,7 +140,9 @@ pub fn columns(problem: &Problem<'_>, at: usize, program: &Program) -> Vec<Expla
             }));
         }
         if because.is_empty() {
-            because.push("its name and type".into());
+            let generated =
+                table.columns[column].generated.as_ref().map(|expression| format!("it is generated as {expression}"));
+            because.push(generated.unwrap_or_else(|| "its name and type".into()));
         }
         explanation
     };
@@ -188,7 +190,12 @@ fn of_fill(problem: &Problem<'_>, at: usize, fill: &Fill) -> Explanation {
         },
         (Some(Source::Counter(_)), _) => "a counter".into(),
         (Some(Source::After(after)), _) => format!("a time after {}", name(after.earlier[0].0)),
-        (Some(Source::Derived { .. }), _) => "the result of an expression".into(),
+        (Some(Source::Derived { .. }), _) => {
+            match problem.settings[at].columns[fill.column].and_then(|setting| setting.rule.source.as_ref()) {
+                Some(Wish::Expression(source)) => format!("the value of `{source}`"),
+                _ => "a computed value".into(),
+            }
+        }
         (Some(Source::Facts(_)), _) => "what the user gave at sign-up".into(),
         (None, Some(styled)) => match styled.ways.as_slice() {
             [way] if way.choices.is_some() => list(way.choices.iter().flatten().map(String::as_str).collect()),
