@@ -40,7 +40,7 @@ fn vector_columns_keep_their_dimensions() {
         "create extension vector;
          create table docs (a vector(3), b halfvec(2), c vector);
          create index on docs using hnsw (a vector_cosine_ops);
-         create table near as select '[0,3]'::vector <-> '[4,0]' as distance;",
+         create table near as select array[0, 3]::vector <-> '[4,0]' as distance;",
     ));
     let dimensions = |name| named(&table(&schema, "docs")["columns"], name)["type"]["vector"]["dimensions"].clone();
     assert_eq!(["a", "b", "c"].map(dimensions), [json!(3), json!(2), json!(null)]);

@@ -114,6 +114,21 @@ fn a_trigger_may_count_on_what_its_parents_triggers_added() {
 }
 
 #[test]
+fn supertypes_that_a_trigger_adds_are_parents_and_not_companions() {
+    let (schema, run) = pull(&project(
+        "create table things (id uuid primary key);
+         create table animals (id uuid primary key references things);
+         create table cats (id uuid primary key references animals);
+         create function declare_kind() returns trigger language plpgsql as $$ begin
+           insert into things values (new.id); insert into animals values (new.id); return new;
+         end $$;
+         create trigger declare_kind before insert on cats for each row execute function declare_kind();",
+    ));
+    assert!(table(&schema, "cats")["companions"].is_null());
+    run.never_shows("could not rehearse");
+}
+
+#[test]
 fn a_metadata_key_that_the_trigger_cannot_digest_is_left_out() {
     let (schema, run) = pull(&project(&on_signup(
         "create type tier as enum ('tin', 'lead'); create table profiles (id uuid, name text not null, tier tier);",

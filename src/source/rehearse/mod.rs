@@ -134,7 +134,7 @@ fn note(schema: &Schema, mut failures: Vec<(usize, DbError)>) -> Option<String> 
         more => format!(" and {more} other tables"),
     };
     Some(format!(
-        "could not rehearse the triggers of {}{others}, so the rows that they would add are left to chance ({})",
+        "could not rehearse the triggers of {}{others}, so the rows that they add may be missing ({})",
         schema.tables[*table].id(),
         words.collect::<Vec<_>>().join(" "),
     ))

@@ -30,8 +30,11 @@ pub fn companions(stage: &Stage<'_>, script: &Script, takes: &[Take]) -> Vec<Com
     let source = Recurring { table: script.table, rows: takes.iter().map(|take| &take.source).collect() };
     let mut scene = Scene { stage, code: &script.code, source, added: recurring(stage, takes) };
     let mut added = std::mem::take(&mut scene.added);
-    // A row that the source refers to is its parent, and the solver makes parents anyway.
-    added.retain(|row| !scene.refers_to(&scene.source, row));
+    // The rows that the source refers to, directly or not, are its ancestors, and the solver makes those anyway.
+    let mut ancestors: Vec<_> = added.extract_if(.., |row| scene.refers_to(&scene.source, row)).collect();
+    while let Some(ancestor) = ancestors.pop() {
+        ancestors.extend(added.extract_if(.., |row| scene.refers_to(&ancestor, row)));
+    }
     while !added.is_empty() {
         let is_ready = |at: &usize| {
             added.iter().enumerate().all(|(other, row)| other == *at || !scene.refers_to(&added[*at], row))

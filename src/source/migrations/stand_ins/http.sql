@@ -10,7 +10,8 @@ create type @extschema@.http_response as (
 
 create function @extschema@.http_header(field varchar, value varchar) returns @extschema@.http_header
   language sql as 'select field, value';
-create function @extschema@.http_set_curlopt(curlopt varchar, value varchar) returns boolean language sql as 'select true';
+create function @extschema@.http_set_curlopt(curlopt varchar, value varchar) returns boolean
+  language sql as 'select true';
 create function @extschema@.urlencode(string varchar) returns text language sql as 'select string';
 
 do $$
@@ -18,7 +19,8 @@ declare
   signature text;
 begin
   foreach signature in array array[
-    format('http(request %s.http_request)', @extschema_text@), 'http_get(uri varchar)', 'http_get(uri varchar, data jsonb)',
+    format('http(request %s.http_request)', @extschema_text@),
+    'http_get(uri varchar)', 'http_get(uri varchar, data jsonb)',
     'http_head(uri varchar)', 'http_delete(uri varchar)', 'http_post(uri varchar, data jsonb)',
     'http_post(uri varchar, content varchar, content_type varchar)',
     'http_put(uri varchar, content varchar, content_type varchar)',

@@ -1,4 +1,4 @@
--- pg_jsonschema: the common keywords are enforced. A schema that uses another raises, so that no value passes unchecked.
+-- pg_jsonschema: the common keywords are enforced. Any other raises, so that no value passes unchecked.
 create function @extschema@.jsonb_matches_schema(schema json, instance jsonb) returns boolean
   language plpgsql immutable strict as $$
 declare
@@ -32,7 +32,8 @@ begin
       when 'uniqueItems' then
         holds := (select not rule::boolean or count(*) = count(distinct value) from jsonb_array_elements(items));
       when 'items' then
-        holds := (select bool_and(@extschema@.jsonb_matches_schema(rule::json, value)) from jsonb_array_elements(items));
+        holds := (select bool_and(@extschema@.jsonb_matches_schema(rule::json, value))
+                  from jsonb_array_elements(items));
       when 'required' then holds := fields ?& array(select jsonb_array_elements_text(rule));
       when 'properties' then
         holds := (select bool_and(@extschema@.jsonb_matches_schema(value::json, fields -> key)) from jsonb_each(rule));

@@ -17,7 +17,9 @@ $$;
 create function pgsodium.randombytes_buf(size integer) returns bytea
   language sql as $$ select substr(decode(repeat(md5(random()::text), size / 16 + 1), 'hex'), 1, size) $$;
 create function pgsodium.crypto_aead_det_noncegen() returns bytea language sql as 'select pgsodium.randombytes_buf(16)';
-create function pgsodium.crypto_aead_det_encrypt(message bytea, additional bytea, key_uuid uuid, nonce bytea default null)
-  returns bytea language sql as 'select message';
-create function pgsodium.crypto_aead_det_decrypt(message bytea, additional bytea, key_uuid uuid, nonce bytea default null)
-  returns bytea language sql as 'select message';
+create function pgsodium.crypto_aead_det_encrypt(
+  message bytea, additional bytea, key_uuid uuid, nonce bytea default null
+) returns bytea language sql as 'select message';
+create function pgsodium.crypto_aead_det_decrypt(
+  message bytea, additional bytea, key_uuid uuid, nonce bytea default null
+) returns bytea language sql as 'select message';

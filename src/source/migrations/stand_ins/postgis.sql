@@ -6,8 +6,9 @@ create table @extschema@.spatial_ref_sys (
 -- Packs `(PointZ, 4326)` into a number the way PostGIS does: the SRID, the shape, then a bit each for Z and M.
 create function @extschema@.geometry_typmod_in(cstring[]) returns integer language sql immutable strict as $$
   select coalesce(given[2]::integer, 0) * 256
-       + (array_position('{geometry,point,linestring,polygon,multipoint,multilinestring,multipolygon,geometrycollection}',
-                         rtrim(shape, 'zm')) - 1) * 4
+       + (array_position(
+            '{geometry,point,linestring,polygon,multipoint,multilinestring,multipolygon,geometrycollection}',
+            rtrim(shape, 'zm')) - 1) * 4
        + (shape ~ 'zm?$')::integer * 2 + (shape ~ 'm$')::integer
   from cast($1::text as text[]) as given, lower(given[1]) as shape
 $$;
@@ -36,7 +37,8 @@ create function @extschema@.st_point(float8, float8) returns @extschema@.geometr
 create function @extschema@.st_astext(@extschema@.geometry) returns text language sql immutable strict
   as $$ select regexp_replace($1::text, '^SRID=\d+;', '') $$;
 create function @extschema@.st_setsrid(@extschema@.geometry, integer) returns @extschema@.geometry
-  language sql immutable strict as $$ select format('SRID=%s;%s', $2, @extschema@.st_astext($1))::@extschema@.geometry $$;
+  language sql immutable strict
+  as $$ select format('SRID=%s;%s', $2, @extschema@.st_astext($1))::@extschema@.geometry $$;
 create function @extschema@.st_geomfromtext(text, integer default 0) returns @extschema@.geometry
   language sql immutable strict as 'select @extschema@.st_setsrid($1::@extschema@.geometry, $2)';
 create function @extschema@.st_x(@extschema@.geometry) returns float8 language sql immutable strict
