@@ -122,7 +122,10 @@ fn load_with_api(job: Job<'_>, watcher: &Watcher, api: &Api, destination: Option
     match destination {
         Some(destination) => {
             let job = Job { plan_before_signups: Some(plan), ..job };
-            load_rows(job, watcher, destination).map_err(|error| users.outlives(error))?;
+            let loaded = load_rows(job, watcher, destination).map_err(|error| users.outlives(error))?;
+            if !job.dry_run && admin::planned_users(&loaded.blueprint).is_some() {
+                console::warning("the API's users were not in the database; check that --url and --db are one project");
+            }
         }
         None => console::warning("no table was filled, because the database behind this API is not known; add --db"),
     }

@@ -50,7 +50,7 @@ impl Connection {
             let help = match error.code.as_str() {
                 "" if error.message.contains("TLS") => "check `sslmode` and `sslrootcert`",
                 "" if error.message.contains("password") => "give the password in the URL, PGPASSWORD or ~/.pgpass",
-                "" => "check the host and port, and that the server is running",
+                "" => "start the server, or name another with --db",
                 _ => "check the user, password and database in the address",
             };
             Error::database(format!("cannot connect to {address}: {error}")).help(help)
