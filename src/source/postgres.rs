@@ -16,7 +16,7 @@ pub fn read_database(db: &Connection, options: &Options) -> Result<Reading> {
 
 /// Applies the migrations, unless the cache knows the outcome.
 pub fn read_migrations(migrations: &Migrations) -> Result<Reading> {
-    if let Some(dialect) = ddl::detect(migrations.statements()) {
+    if let Some(dialect) = ddl::detect(&migrations.files().iter().map(|file| file.text.as_str()).collect::<Vec<_>>()) {
         return ddl::read_files(migrations.files(), dialect);
     }
     cache::get_or_read(migrations, || {

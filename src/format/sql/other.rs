@@ -118,6 +118,11 @@ pub fn write_value(cell: &[u8], ty: &Type, dialect: Dialect, out: &mut Vec<u8>) 
             wrap("b'", cell, "'");
         }
         (Type::Postgis { srid: 0, .. }, _) if is_mysql && is_hex(cell) => wrap("ST_GeomFromWKB(X'", cell, "')"),
+        (Type::Postgis { srid: 0, .. }, _) if is_mysql => {
+            out.extend_from_slice(b"ST_GeomFromText(");
+            write_text(cell, dialect, out);
+            out.push(b')');
+        }
         (Type::Array(_) | Type::Composite { .. }, _) => {
             let mut json = Vec::new();
             write_json_value(cell, ty, &mut json);

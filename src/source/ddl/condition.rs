@@ -270,6 +270,7 @@ impl Parser<'_> {
             ("now" | "current_timestamp" | "sysdate" | "utc_timestamp", _) => "now()".into(),
             ("datetime", [when]) if when == "'now'" => "now()".into(),
             ("date", [when]) if when == "'now'" => "current_date".into(),
+            ("datetime", [moment]) => moment.clone(),
             ("curdate", _) => "current_date".into(),
             ("date", [moment]) => format!("({moment})::date"),
             ("year" | "month" | "day" | "hour", [moment]) => format!("extract({name} from {moment})"),

@@ -1,7 +1,7 @@
 //! Tells MySQL's and SQLite's DDL from Postgres's, by words that only one of them would accept.
 
 use crate::schema::Dialect;
-use crate::source::sql::{self, Kind, Statement};
+use crate::source::sql::{self, Kind, Script};
 
 const POSTGRES: [&str; 7] = [": :", "bigserial", "bytea", "gen_random_uuid", "jsonb", "timestamptz", "with time zone"];
 const MYSQL: [&str; 8] = [
@@ -20,9 +20,20 @@ const MYSQL_TYPES: [&str; 7] = ["enum", "longblob", "longtext", "mediumint", "me
 const SHARED_TYPES: [&str; 3] = ["blob", "datetime", "nvarchar"];
 
 /// `None` is Postgres, which also reads whatever is plain enough for all three.
-pub fn detect<'a>(statements: impl Iterator<Item = Statement<'a>>) -> Option<Dialect> {
+pub fn detect(scripts: &[&str]) -> Option<Dialect> {
+    // MySQL's `\'` ends a string for Postgres, and what follows is then taken for text.
+    let without_escapes = || {
+        let escaped = scripts.iter().filter(|script| script.contains("\\'"));
+        escaped
+            .map(|script| script.replace("\\'", ""))
+            .find_map(|script| judge(&[&script]).filter(|it| *it == Dialect::Mysql))
+    };
+    judge(scripts).or_else(without_escapes).filter(|dialect| *dialect != Dialect::Postgres)
+}
+
+fn judge(scripts: &[&str]) -> Option<Dialect> {
     let (mut is_foreign, mut leans_mysql) = (false, false);
-    for statement in statements {
+    for statement in scripts.iter().flat_map(|script| Script::new(script).statements()) {
         let has = |phrases: &[&str]| phrases.iter().any(|phrase| statement.contains(phrase));
         let has_type = |names: &[&str]| {
             let is_typed = |three: &[sql::Token<'_>]| {
@@ -39,13 +50,13 @@ pub fn detect<'a>(statements: impl Iterator<Item = Statement<'a>>) -> Option<Dia
         } else if has_body
             || statement.starts_with_any(&["create extension", "create policy", "create type", "create domain"])
         {
-            return None;
+            return Some(Dialect::Postgres);
         } else if !statement.starts_with_any(&["create table", "alter table"]) {
             continue;
         } else if has(&SQLITE) {
             return Some(Dialect::Sqlite);
         } else if has(&POSTGRES) {
-            return None;
+            return Some(Dialect::Postgres);
         } else if has(&MYSQL) || has_type(&MYSQL_TYPES) {
             return Some(Dialect::Mysql);
         }

@@ -185,7 +185,7 @@ impl Draft {
         let (ty, limit) = match dialect {
             _ if json_checks.count() > 0 => (Type::JSONB, None),
             Dialect::Mysql => types::mysql(draft, &self.text),
-            _ => (types::sqlite(draft), None),
+            _ => (types::sqlite(draft, self.all_checks().map(|(_, tokens)| tokens.as_slice())), None),
         };
         let names_it = |part: &Part| matches!(part, Part::Column { name, .. } if same(name, &draft.name));
         let key = self.keys.iter().find(|key| key.primary && key.parts.iter().any(names_it));

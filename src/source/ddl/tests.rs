@@ -1,7 +1,6 @@
 use super::*;
 use crate::input::source;
 use crate::schema::{KeyPart, Schema, Table, Type};
-use crate::source::sql::Script;
 use crate::values::StreamKey;
 
 fn read(sql: &str, dialect: Dialect) -> Schema {
@@ -19,7 +18,8 @@ fn names(table: &Table) -> Vec<&str> {
 
 #[test]
 fn dialects_are_told_apart() {
-    let dialect = |sql| detect(Script::new(sql).statements());
+    let dialect = |sql| detect(&[sql]);
+    assert_eq!(dialect(r"create table t (a int comment 'it\'s') engine = InnoDB"), Some(Dialect::Mysql));
     assert_eq!(dialect("create table t (id int auto_increment primary key)"), Some(Dialect::Mysql));
     assert_eq!(dialect("create table `t` (`size` enum('s'))"), Some(Dialect::Mysql));
     assert_eq!(dialect("create table t (id integer primary key autoincrement)"), Some(Dialect::Sqlite));
@@ -79,6 +79,16 @@ fn rows_survive_sqlites_way_of_changing_a_table() {
     let cells = |row: [&str; 3]| row.map(|cell| Some(cell.to_owned())).to_vec();
     assert_eq!(schema.tables[0].existing.rows, [cells(["1", "a", "t"]), cells(["2", "it's", "t"])]);
     assert_eq!(schema.tables[0].columns[0].sequence.as_ref().unwrap().next, 3);
+}
+
+#[test]
+fn sqlites_rules_and_defaults_tell_what_a_column_holds() {
+    let schema = read(
+        "create table t (a text check (a is date(a)), b text default (datetime('now')), c integer default false, d text)",
+        Dialect::Sqlite,
+    );
+    let types: Vec<&Type> = schema.tables[0].columns.iter().map(|column| &column.ty).collect();
+    assert_eq!(types, [&Type::Date, &Type::Timestamp { zoned: false, precision: 0 }, &Type::Bool, &Type::TEXT]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! MySQL's and SQLite's column types, as the Postgres types that hold the same values.
 
-use super::draft::{DraftColumn, TextRules};
+use super::draft::{DraftColumn, TextRules, same};
+use super::tokens::Token;
 use crate::schema::Type;
 
 /// The type, and a condition on `VALUE` where MySQL's is the narrower.
@@ -81,8 +82,28 @@ fn text(max: Option<u32>, column: &DraftColumn, table: &TextRules) -> (Type, Opt
     (Type::Text { max, padded: false, folded }, last_character.map(|last| format!(r"VALUE !~ '[^\u0001-\u{last}]'")))
 }
 
+/// SQLite keeps times in text and booleans in integers. A column's default, or the table's `checks`, may give that away.
+pub fn sqlite<'a>(column: &DraftColumn, checks: impl Iterator<Item = &'a [Token]> + Clone) -> Type {
+    let defaults_to =
+        |words: &[&str]| column.default.iter().flatten().any(|token| words.iter().any(|word| token.is(word)));
+    let is_passed_to = |function: &str| {
+        let mut calls = checks.clone().flat_map(|tokens| tokens.windows(3));
+        calls.any(|call| {
+            call[0].is(function) && call[1].is("(") && call[2].is_name() && same(&call[2].text, &column.name)
+        })
+    };
+    match declared_in_sqlite(column) {
+        Type::Text { .. } if defaults_to(&["current_timestamp", "datetime"]) || is_passed_to("datetime") => {
+            Type::Timestamp { zoned: false, precision: 0 }
+        }
+        Type::Text { .. } if defaults_to(&["current_date", "date"]) || is_passed_to("date") => Type::Date,
+        Type::Integer { .. } if defaults_to(&["true", "false"]) => Type::Bool,
+        declared => declared,
+    }
+}
+
 /// SQLite takes any name for a type. We go by what the name suggests, and then by its rules of affinity.
-pub fn sqlite(column: &DraftColumn) -> Type {
+fn declared_in_sqlite(column: &DraftColumn) -> Type {
     let number = |place: usize| column.arguments.get(place).and_then(|text| text.parse::<u16>().ok());
     let name = column.type_name.as_str();
     let has = |parts: &[&str]| parts.iter().any(|part| name.contains(part));

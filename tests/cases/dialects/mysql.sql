@@ -20,6 +20,7 @@ CREATE TABLE `accounts` (
   `token` binary(16) NOT NULL,
   `settings` json,
   `born` year,
+  `place` point,
   `opens_at` time,
   `created_at` timestamp NOT NULL DEFAULT CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP,
   `closed_at` datetime(3) DEFAULT NULL,
