@@ -1,8 +1,10 @@
 //! The one integration-test binary: the real program, against real servers.
 
+mod api;
 mod commands;
 mod data_files;
 mod docs;
+mod library;
 mod load;
 mod output;
 mod plans;

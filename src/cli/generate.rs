@@ -10,7 +10,7 @@ use super::options::{ProjectArgs, Threads, parse};
 use crate::format::Format;
 use crate::format::sql::{self, Triggers};
 use crate::output::{Compression, Destination, Guess, Output, Settings, Shape};
-use crate::project::Project;
+use crate::project::{Options, Project};
 use crate::rows::Blueprint;
 use crate::rows::chunks::Shard;
 use crate::schema::{Dialect, Role};
@@ -79,7 +79,7 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self) -> Result<()> {
-        let project = self.project.open()?;
+        let project = Project::open(&Options { named_tables: Some(self.table.clone()), ..self.project.options() })?;
         let destination = self.destination(&project);
         if self.check && destination.is_none() {
             return Err(Error::input("--check has no files to compare with")

@@ -147,6 +147,9 @@ impl<'a> JsonObject<'a> {
 
     #[inline]
     pub fn write(&self, row: &Row, out: &mut Vec<u8>) {
+        if let Some(record) = &row.record {
+            return out.extend_from_slice(record.as_bytes());
+        }
         let (start, is_clean) = (out.len(), !scan::contains(row.all_bytes(), is_special));
         for member in &self.members {
             let cell = row.bytes(member.place);

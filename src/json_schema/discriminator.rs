@@ -7,7 +7,8 @@ use super::resources::{Location, unescape_step};
 use super::{Id, Members, Problem, Rule};
 
 impl Keywords<'_, '_> {
-    /// Makes each branch of a `oneOf` or `anyOf` demand its own tag, unless it pins the property itself.
+    /// Makes each branch of a `oneOf` or `anyOf` demand its own tag, unless it pins the property itself, or is a
+    /// union whose branches do.
     pub fn tag_branches(&mut self, keyword: &str, mut branches: Vec<Id>) -> Result<Vec<Id>, Problem> {
         let (owner, at) = (self.schema, self.at);
         let Some(property) = tag_property(owner) else { return Ok(branches) };
@@ -15,8 +16,10 @@ impl Keywords<'_, '_> {
             let Some(reference) = owner[keyword][index]["$ref"].as_str() else { continue };
             let here = at.child(keyword).child(&index.to_string());
             let target = self.compiler.resolve(&here, "$ref", reference)?;
-            let pins =
-                |schema: &Value| ["const", "enum"].iter().any(|pin| schema["properties"][property].get(pin).is_some());
+            let pins = |schema: &Value| {
+                is_union(schema)
+                    || ["const", "enum"].iter().any(|pin| schema["properties"][property].get(pin).is_some())
+            };
             if self.find_part(&target, &pins, 0)?.is_some() {
                 continue;
             }
@@ -37,8 +40,7 @@ impl Keywords<'_, '_> {
     pub fn inherited_tag(&mut self) -> Result<Option<(String, String)>, Problem> {
         let is_definition =
             self.at.path.rsplit('/').nth(1).is_some_and(|list| ["schemas", "definitions"].contains(&list));
-        let is_base =
-            |schema: &Value| tag_property(schema).is_some() && schema.get("oneOf").or(schema.get("anyOf")).is_none();
+        let is_base = |schema: &Value| tag_property(schema).is_some() && !is_union(schema);
         let Some(base) = is_definition.then(|| self.find_part(self.at, &is_base, 0)).transpose()?.flatten() else {
             return Ok(None);
         };
@@ -77,6 +79,10 @@ impl Keywords<'_, '_> {
         }
         parts.iter().find_map(|part| self.find_part(part, test, depth + 1).transpose()).transpose()
     }
+}
+
+fn is_union(schema: &Value) -> bool {
+    schema.get("oneOf").or(schema.get("anyOf")).is_some()
 }
 
 /// Swagger gives the property's name alone.

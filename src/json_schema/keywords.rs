@@ -73,6 +73,9 @@ impl<'a, 'b> Keywords<'a, 'b> {
                 "nullable" if self.draft != Draft::OpenApi && *value == true => {
                     "`nullable` belongs to OpenAPI 3.0 and is not honoured here; add \"null\" to `type`".into()
                 }
+                "contentMediaType" if ["text/plain", "application/octet-stream"].iter().any(|any| value == any) => {
+                    continue;
+                }
                 "required" if value.is_boolean() => "`required` is not honoured unless it is a list of names".into(),
                 _ if is_only_reference && is_rule() => {
                     format!("`{keyword}` is not honoured: this draft ignores whatever stands beside `$ref`")

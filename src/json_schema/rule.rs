@@ -161,6 +161,14 @@ impl Rule {
         }
     }
 
+    pub fn members(&self) -> Option<&Members> {
+        if let Self::Properties(members) = self { Some(members) } else { None }
+    }
+
+    pub fn schema_of_item(&self, index: usize) -> Option<Id> {
+        if let Self::Items { first, rest } = self { first.get(index).copied().or(*rest) } else { None }
+    }
+
     /// The kinds of value that the rule is about; none where it is about all.
     pub fn subject(&self) -> Kinds {
         match self {

@@ -19,6 +19,11 @@ impl Violation<'_> {
         self.steps.iter().rev().map(String::as_str)
     }
 
+    /// Where the rule itself was written.
+    pub fn keyword_pointer(&self) -> String {
+        format!("{}/{}", self.pointer, self.rule.keyword())
+    }
+
     fn under(mut self, step: &dyn ToString) -> Self {
         self.steps.push(step.to_string());
         self

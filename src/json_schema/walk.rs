@@ -11,7 +11,9 @@ pub struct Part<'a> {
     /// The name of the nearest property around it, and of the object that has this property. Empty at the top.
     pub name: String,
     pub owner: String,
-    /// Outermost first. Of each union, only the first branch that the value satisfies.
+    /// The schemas that the value's parent asks it to satisfy.
+    pub schemas: Vec<Id>,
+    /// Those and all that apply through them, outermost first. Of each union, only the first branch that the value satisfies.
     pub nodes: Vec<&'a Node>,
 }
 
@@ -24,42 +26,30 @@ impl<'a> Part<'a> {
 impl JsonSchema {
     /// Every part of a document that some schema speaks of, each before those inside it.
     pub fn parts_of(&self, document: &Value) -> Vec<Part<'_>> {
+        let (pointer, name, owner, nodes) = Default::default();
         let mut parts = Vec::new();
-        let top = Part { pointer: String::new(), name: String::new(), owner: String::new(), nodes: Vec::new() };
-        self.walk(top, &[self.id], document, &mut parts);
+        self.walk(Part { pointer, name, owner, schemas: vec![self.id], nodes }, document, &mut parts);
         parts
     }
 
-    fn walk<'a>(&'a self, mut part: Part<'a>, schemas: &[Id], value: &Value, parts: &mut Vec<Part<'a>>) {
-        schemas.iter().for_each(|&id| self.gather(id, value, &mut part.nodes));
-        let inner = |step: &str, name: &str, owner: &str| Part {
-            pointer: format!("{}/{}", part.pointer, escape_step(step)),
-            name: name.into(),
-            owner: owner.into(),
-            nodes: Vec::new(),
+    fn walk<'a>(&'a self, mut part: Part<'a>, value: &Value, parts: &mut Vec<Part<'a>>) {
+        part.schemas.iter().for_each(|&id| self.gather(id, value, &mut part.nodes));
+        let inner = |step: &str, name: &str, owner: &str, schemas: Vec<Id>| {
+            let pointer = format!("{}/{}", part.pointer, escape_step(step));
+            Part { pointer, name: name.into(), owner: owner.into(), schemas, nodes: Vec::new() }
         };
-        let mut children: Vec<(Part<'a>, Vec<Id>, &Value)> = Vec::new();
+        let mut children = Vec::new();
         for (name, member) in value.as_object().into_iter().flatten() {
-            let members = part.rules().filter_map(|rule| if let Rule::Properties(it) = rule { Some(it) } else { None });
-            children.push((
-                inner(name, name, &part.name),
-                members.flat_map(|it| it.schemas_for(name)).collect(),
-                member,
-            ));
+            let schemas = part.rules().filter_map(Rule::members).flat_map(|members| members.schemas_for(name));
+            children.push((inner(name, name, &part.name, schemas.collect()), member));
         }
         for (index, item) in value.as_array().into_iter().flatten().enumerate() {
-            let of_item = |rule: &Rule| {
-                if let Rule::Items { first, rest } = rule { first.get(index).copied().or(*rest) } else { None }
-            };
-            children.push((
-                inner(&index.to_string(), &part.name, &part.owner),
-                part.rules().filter_map(of_item).collect(),
-                item,
-            ));
+            let schemas = part.rules().filter_map(|rule| rule.schema_of_item(index));
+            children.push((inner(&index.to_string(), &part.name, &part.owner, schemas.collect()), item));
         }
         parts.push(part);
-        for (child, schemas, value) in children.into_iter().filter(|(_, schemas, _)| !schemas.is_empty()) {
-            self.walk(child, &schemas, value, parts);
+        for (child, value) in children.into_iter().filter(|(child, _)| !child.schemas.is_empty()) {
+            self.walk(child, value, parts);
         }
     }
 

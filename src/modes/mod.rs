@@ -15,6 +15,7 @@ mod spell;
 mod subject;
 mod text;
 mod times;
+mod records;
 mod tuning;
 mod variant;
 mod walk;

@@ -38,6 +38,8 @@ pub struct Options {
     pub mode: Option<Mode>,
     pub tuning: Tuning,
     pub remote_refs: bool,
+    /// The tables that will be asked for by name, where that is known. It spares the work on a large API's operations.
+    pub named_tables: Option<Vec<String>>,
 }
 
 impl Options {
@@ -70,6 +72,7 @@ pub struct Project {
     /// How long reading a running database's schema may wait for a lock.
     pub lock_timeout: Option<std::time::Duration>,
     remote_refs: bool,
+    named_tables: Option<Vec<String>>,
     folder: PathBuf,
     notes: Vec<String>,
     read: OnceLock<Read>,
@@ -142,6 +145,7 @@ impl Project {
             named_source,
             lock_timeout: None,
             remote_refs: options.remote_refs,
+            named_tables: options.named_tables.clone(),
             folder: options.folder.clone(),
             notes: Vec::new(),
             read: OnceLock::new(),
@@ -188,10 +192,11 @@ impl Project {
     pub fn source_options(&self) -> source::Options {
         let names = self.recipe.tables.iter().map(|table| without_public(&table.name.value).to_owned());
         source::Options {
-            copy_rows_of: names.collect(),
+            copy_rows_of: names.clone().collect(),
             snapshots: Some(self.root.join("schemas")),
             lock_timeout: self.lock_timeout,
             remote_refs: self.remote_refs,
+            operations: self.named_tables.as_ref().map(|tables| tables.iter().cloned().chain(names).collect()),
         }
     }
 

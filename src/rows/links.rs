@@ -9,7 +9,6 @@ use serde_json::Value;
 use super::plan::{Program, Record};
 use super::search::Search;
 use crate::json_schema::JsonSchema;
-use crate::schema::Type;
 use crate::values::Draw;
 
 impl<'a> Search<'a> {
@@ -64,10 +63,6 @@ impl<'a> Search<'a> {
         let steps = |program: &'a Program| program.setter(column).map_or(&[][..], |step| program.prerequisites(step));
         let position = turn.checked_rem(self.blueprint.plans[place].len)?;
         let cell = self.visit(place, position, steps, |record, _| record.row.text(column).map(String::from))??;
-        if matches!(table.columns[column].ty, Type::Text { .. } | Type::Uuid) {
-            Some(cell.into())
-        } else {
-            cell.parse().ok()
-        }
+        Some(table.columns[column].ty.property_value(&cell))
     }
 }

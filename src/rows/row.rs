@@ -6,6 +6,8 @@ use crate::expr::{Input, Inputs};
 pub struct Row {
     bytes: Vec<u8>,
     spans: Vec<Span>,
+    /// The row's JSON, where a mode has made a record that cells cannot spell, such as one with a property too many.
+    pub record: Option<Box<str>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,6 +39,7 @@ impl Row {
     /// Forgets every cell.
     #[inline]
     pub fn reset(&mut self, width: usize) {
+        self.record = None;
         self.bytes.clear();
         self.spans.clear();
         self.spans.resize(width, UNSET);

@@ -1,8 +1,9 @@
 //! How a table of an API schema stands for JSON records.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
-use super::{Schema, Table, is_default};
+use super::{Schema, Table, Type, is_default};
 use crate::json_schema::JsonSchema;
 
 /// The JSON value that each row of a table is.
@@ -36,6 +37,31 @@ pub struct Property {
     /// NULL means that the record lacks the property, rather than that it is `null`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub omits_null: bool,
+}
+
+impl Type {
+    /// The JSON for a cell, for the types that properties have.
+    pub fn property_value(&self, cell: &str) -> Value {
+        match self {
+            Self::Bool => (cell == "t").into(),
+            Self::Timestamp { .. } => cell.replacen(' ', "T", 1).replace("+00", "Z").into(),
+            Self::Integer { .. } | Self::Numeric(_) | Self::Real | Self::Double | Self::Json { .. } => {
+                cell.parse().unwrap_or_else(|_| cell.into())
+            }
+            _ => cell.into(),
+        }
+    }
+
+    /// The cell for a property's JSON, which is no value of this type if the JSON is of the wrong kind.
+    pub fn property_cell(&self, value: &Value) -> String {
+        match (self, value) {
+            (Self::Json { .. }, _) => value.to_string(),
+            (Self::Bool, Value::Bool(flag)) => if *flag { "t" } else { "f" }.into(),
+            (Self::Timestamp { .. }, Value::String(text)) => text.replacen('T', " ", 1).replace('Z', "+00"),
+            (_, Value::String(text)) => text.clone(),
+            _ => value.to_string(),
+        }
+    }
 }
 
 impl Schema {

@@ -38,6 +38,8 @@ pub struct Options {
     pub lock_timeout: Option<std::time::Duration>,
     /// Whether a `$ref` in an API schema may be fetched from the network.
     pub remote_refs: bool,
+    /// The only operations of an OpenAPI document whose tables are needed, where that is known.
+    pub operations: Option<Vec<String>>,
 }
 
 /// A schema, and what its user should hear about how it was read.

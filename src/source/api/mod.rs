@@ -61,12 +61,12 @@ pub fn read(path: &Path, options: &Options) -> Result<Reading> {
         true => graphql::translate(&input::read_text(path)?)?,
         false => translate(yaml::read(path)?, stem)?,
     };
-    compile(document, stem, Files::beside(path, options.remote_refs))
+    compile(document, stem, Files::beside(path, options.remote_refs), options.operations.as_deref())
 }
 
 /// Reads a JSON Schema that is in no file. Its table is called `name` unless it has a title.
 pub fn read_value(schema: Value, name: &str) -> Result<Reading> {
-    compile(Document { content: schema, places: Places::default() }, name, Files::beside(Path::new(name), false))
+    compile(Document { content: schema, places: Places::default() }, name, Files::beside(Path::new(name), false), None)
 }
 
 fn translate(tree: Node, stem: &str) -> Result<Document> {
@@ -91,20 +91,40 @@ fn translate(tree: Node, stem: &str) -> Result<Document> {
     Ok(Document { content, places: Places::Tree(tree) })
 }
 
-fn compile(Document { content, places }: Document, stem: &str, mut files: Files) -> Result<Reading> {
+fn compile(
+    Document { content, places }: Document,
+    stem: &str,
+    mut files: Files,
+    operations: Option<&[String]>,
+) -> Result<Reading> {
     files.set_main(places);
     let (uri, openapi_draft) = (files.main_uri(), openapi::draft(&content));
     let mut compiler = Compiler::new(&uri, content, openapi_draft.unwrap_or(Draft::LATEST), &mut files);
     let roots = if openapi_draft.is_some() { openapi::roots(&mut compiler) } else { schema_roots(&mut compiler, stem) };
     let compiled = roots.and_then(|roots| Ok((roots, compiler.finish()?)));
-    let (roots, (graph, unhonoured)) = compiled.map_err(|problem| files.error(&problem))?;
+    let (mut roots, (graph, unhonoured)) = compiled.map_err(|problem| files.error(&problem))?;
     if roots.is_empty() {
         return Err(Error::input(format!("{} describes no record", files.main_name()))
             .help("add a schema under components.schemas, or a body to an operation"));
     }
+    if let Some(wanted) = operations {
+        keep_operations(&mut roots, wanted);
+    }
     let (schema, mut faults) = tables::build(graph, roots).map_err(|problem| files.error(&problem))?;
     faults.extend(unhonoured);
     Ok(Reading { warnings: remarks::summarize(faults, &files), ..schema.into() })
+}
+
+/// All stay if there is nothing else, or if a name is unknown and may be a slip for one of theirs.
+fn keep_operations(roots: &mut Vec<Root>, wanted: &[String]) {
+    let id = |root: &Root| {
+        if root.operation.is_some() { format!("{}.{}", root.group, root.name) } else { root.name.clone() }
+    };
+    if roots.iter().any(|root| root.operation.is_none())
+        && wanted.iter().all(|name| roots.iter().any(|root| id(root) == *name))
+    {
+        roots.retain(|root| root.operation.is_none() || wanted.contains(&id(root)));
+    }
 }
 
 /// The root, named by its title. A document that holds nothing but definitions gives a table for each.

@@ -53,8 +53,7 @@ impl Keys {
     }
 
     fn references_in(&self, graph: &Graph, object: Id) -> Vec<(Id, String)> {
-        let members =
-            graph[object].rules.iter().filter_map(|rule| if let Rule::Properties(it) = rule { Some(it) } else { None });
+        let members = graph[object].rules.iter().filter_map(Rule::members);
         let reference = |(name, &id): (&String, &Id)| {
             let mut stem = words(name);
             let holder = match stem.pop()?.as_str() {

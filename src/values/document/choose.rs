@@ -105,7 +105,7 @@ impl<'a> Search<'a> {
     fn ways_to_break(&mut self, rule: &'a Rule, demands: &Demands<'a>, site: Site<'_>) -> Vec<(Look, Way<'a>)> {
         let ways = match rule {
             Rule::Properties(members) => self.ways_to_break_members(members, demands, site),
-            Rule::UnevaluatedProperties(id) => vec![(Look::Odd, spoil_property(self.unused_name(demands).into(), *id))],
+            Rule::UnevaluatedProperties(id) => vec![(Look::Odd, spoil_property(demands.unused_name().into(), *id))],
             _ => ways_to_break(rule, demands).into_iter().map(|way| (Look::Natural, way)).collect(),
         };
         let subject = if rule.subject().is_empty() { Kinds::ALL } else { rule.subject() };
@@ -131,7 +131,7 @@ impl<'a> Search<'a> {
         names.extend(
             members.patterns.iter().filter_map(|(pattern, _)| self.name_matching(pattern, site)).map(Cow::from),
         );
-        names.push(self.unused_name(demands).into());
+        names.push(demands.unused_name().into());
         let mut ways = Vec::new();
         for name in names {
             let look = if declared.contains(&&*name) { Look::Natural } else { Look::Odd };

@@ -19,7 +19,7 @@ const DATE: &str = r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])$";
 const MOMENT: &str = r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])T([01][0-9]|2[0-3])(:[0-5][0-9]){2}(\.[0-9]{1,9})?(Z|\+00:00)$";
 
 /// Formats of strings: their names, the generator that makes them, and a pattern that only such strings match.
-const STRINGS: [(&str, Option<&str>, &str); 19] = [
+const STRINGS: [(&str, Option<&str>, &str); 21] = [
     ("email idn-email", Some("email"), EMAIL),
     ("hostname idn-hostname", Some("hostname"), HOST),
     ("uri url iri uri-reference iri-reference uri-template", Some("url"), URI),
@@ -32,8 +32,10 @@ const STRINGS: [(&str, Option<&str>, &str); 19] = [
     ("time-local partial-time", None, r"^([01][0-9]|2[0-3]):[0-5][05]:00$"),
     ("duration", None, r"^P([1-9][0-9]?D|T[1-9]H|T[1-5][05]M)$"),
     ("ipv6", None, r"^2001:db8(:[1-9a-f][0-9a-f]{0,3}){6}$"),
-    ("byte base64", None, r"^([A-Za-z0-9+/]{4})+$"),
-    ("base64url", None, r"^([A-Za-z0-9_-]{4})+$"),
+    ("cidrv4 ipv4network ipv4interface ipvanynetwork ipvanyinterface", None, r"^10\.[1-9][0-9]?\.0\.0/(16|24)$"),
+    ("cidrv6 ipv6network ipv6interface", None, r"^2001:db8:[1-9a-f][0-9a-f]{3}::/(48|64)$"),
+    ("byte base64", None, r"^([A-Za-z0-9]{4}){4,}$"),
+    ("base64url", None, r"^([A-Za-z0-9_-]{4}){4,}$"),
     ("json-pointer", None, r"^(/(items|name|tags|[0-9])){1,3}$"),
     ("relative-json-pointer", None, r"^[0-2](/(items|name|tags|[0-9])){0,2}$"),
     ("regex", None, r"^\^\[(a-z|A-Z|0-9)\][+*]\$$"),
@@ -83,7 +85,8 @@ impl Format {
         let ty = match (name, signed_name) {
             ("float", _) => Type::Real,
             ("double" | "decimal", _) => Type::Double,
-            ("unix-time" | "timestamp", _) => Type::BIGINT,
+            ("unix-time", _) => Type::INT,
+            ("timestamp", _) => Type::BIGINT,
             (_, "int" | "int128" | "integer") => Type::Integer { bits: 64, unsigned },
             (_, "int8" | "int16" | "int32" | "int64") => {
                 Type::Integer { bits: signed_name[3..].parse().ok()?, unsigned }

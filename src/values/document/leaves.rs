@@ -76,7 +76,11 @@ impl Leaves {
             Sort::Formatted => (format.clone()?.column_type?, Limits::default()),
             Sort::Number(line) => {
                 let scale = i16::try_from(line.scale).ok().filter(|scale| (0..=12).contains(scale))?;
-                let ty = if scale == 0 { Type::BIGINT } else { Type::Numeric(Some((18, scale))) };
+                let sized = format
+                    .as_ref()
+                    .and_then(|it| it.column_type.clone())
+                    .filter(|ty| matches!(ty, Type::Integer { .. }));
+                let ty = if scale == 0 { sized.unwrap_or(Type::BIGINT) } else { Type::Numeric(Some((18, scale))) };
                 let step = (line.step > 1).then_some((line.step, 0));
                 let reachable = |ticks: i128| Some(ticks).filter(|ticks| ticks.abs() < 10i128.pow(18));
                 (ty, Limits { min: reachable(line.low), max: reachable(line.high), step, ..Limits::default() })
@@ -135,7 +139,9 @@ impl<'a> Search<'a> {
             format.as_ref().is_some_and(|format| !matches!(format.column_type, None | Some(Type::Text { .. })));
         if is_typed && site.attempt < 2 {
             let cell = self.leaf(Sort::Formatted, demands, site);
-            let value = cell.map(|cell| Value::from(cell.replacen(' ', "T", 1).replace("+00", "Z")));
+            let value = cell
+                .zip(format.as_ref().and_then(|it| it.column_type.as_ref()))
+                .map(|(cell, ty)| ty.property_value(&cell));
             if let Some(value) = value.filter(|value| demands.admits(value)) {
                 return Ok(value);
             }
@@ -168,6 +174,11 @@ impl<'a> Search<'a> {
     }
 
     pub fn name_matching(&mut self, pattern: &Regex, site: Site<'_>) -> Option<String> {
+        // Keys that are numbers are often read into a small integer type.
+        let number = (1 + self.draw.below(99 << site.attempt.min(20))).to_string();
+        if pattern.is_match(&number) && !pattern.is_match("word") {
+            return Some(number);
+        }
         let sort = Sort::Text { least: 1, most: None, patterns: vec![pattern.translated().into()] };
         self.word_of(sort, site)
     }

@@ -1,8 +1,10 @@
 //! JSON values that satisfy a JSON Schema. Every one is validated before it is given out.
 
 mod array;
+mod boundary;
 mod choose;
 mod demands;
+mod edit;
 mod formats;
 mod leaves;
 mod number;
@@ -10,14 +12,14 @@ mod object;
 mod outline;
 mod prove;
 mod search;
-mod variants;
+mod wrong;
 
 use serde_json::Value;
 
 pub use formats::{Format, generator_schema};
 pub use outline::{Member, Outline};
 pub use prove::{Prover, faults};
-pub use variants::Variant;
+pub use wrong::Wrong;
 
 use self::demands::Term;
 use self::leaves::Leaves;

@@ -1,7 +1,7 @@
 //! The numbers that satisfy some demands, as a line of evenly spaced ticks.
 
 use super::demands::Demands;
-use crate::json_schema::{Bound, Kinds, Number};
+use crate::json_schema::{Bound, Kinds, Number, Rule};
 use crate::schema::Type;
 use crate::values::Draw;
 
@@ -33,9 +33,14 @@ impl Line {
         match steps.clone().map(Number::scale).max() {
             Some(finest) => Self::at(demands, finest.max(0), steps),
             None => {
-                let finest = bounds.map(Number::scale).max().unwrap_or(0).max(2);
+                let missed = demands
+                    .broken
+                    .iter()
+                    .filter_map(|rule| if let Rule::MultipleOf(step) = rule { Some(step) } else { None });
+                let usual = missed.map(|step| step.scale() + 1).fold(2, i32::max);
+                let finest = bounds.map(Number::scale).fold(usual, i32::max);
                 let is_varied = |line: &Self| line.high - line.low >= 10;
-                let coarse = [2, finest.min(6)]
+                let coarse = [usual, finest.min(6).max(usual)]
                     .into_iter()
                     .find_map(|scale| Self::at(demands, scale, steps.clone()).filter(is_varied));
                 coarse.or_else(|| Self::at(demands, finest + 1, steps))

@@ -8,13 +8,20 @@ use crate::json_schema::{Kinds, Members, Regex, Rule, Size};
 
 impl<'a> Demands<'a> {
     pub fn members(&self) -> impl Iterator<Item = &'a Members> {
-        self.held().filter_map(|rule| if let Rule::Properties(members) = rule { Some(&**members) } else { None })
+        self.held().filter_map(Rule::members)
     }
 
     /// The names under `properties`, in the order written.
     pub fn declared_names(&self) -> Vec<&'a str> {
         let names = self.members().flat_map(|members| members.named.keys().map(String::as_str));
         names.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    }
+
+    /// A name that no schema declares.
+    pub fn unused_name(&self) -> String {
+        let declared = self.declared_names();
+        let mut names = std::iter::successors(Some("unexpected".to_owned()), |name| Some(format!("{name}_")));
+        names.find(|name| !declared.contains(&name.as_str())).unwrap_or_default()
     }
 
     fn name_rules(&self) -> Vec<Term> {
@@ -145,12 +152,5 @@ impl<'a> Search<'a> {
             false => self.satisfy(&demands, Site { name: "key", ..site }, &Value::is_string)?,
         };
         Ok(name.as_str().unwrap_or_default().into())
-    }
-
-    /// A name that no schema declares.
-    pub fn unused_name(&mut self, demands: &Demands<'a>) -> String {
-        let declared = demands.declared_names();
-        let mut names = std::iter::successors(Some("unexpected".to_owned()), |name| Some(format!("{name}_")));
-        names.find(|name| !declared.contains(&name.as_str())).unwrap_or_default()
     }
 }

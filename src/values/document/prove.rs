@@ -6,7 +6,7 @@ use super::demands::{Demands, Term};
 use super::leaves::Leaves;
 use super::search::Site;
 use super::{Format, find, generator_schema};
-use crate::json_schema::{GENERATOR_KEYWORD, Graph, JsonSchema, Problem};
+use crate::json_schema::{GENERATOR_KEYWORD, Graph, JsonSchema, Problem, Rule};
 use crate::values::{Draw, Locale, StreamKey, World};
 
 /// Shows that schemas have values by making one of each.
@@ -53,7 +53,10 @@ pub fn faults(graph: &Graph) -> impl Iterator<Item = Problem> {
         let node = &graph[id];
         let is_cause =
             |_: &String| node.rules.iter().flat_map(|rule| rule.in_place()).all(|part| contradiction(part).is_none());
-        let unknown = node.notes.format.as_deref().filter(|name| !Format::is_known(name));
+        // Some tools spell a format of their own out as a pattern too.
+        let has_pattern =
+            || graph.parts(id).iter().flat_map(|part| &part.rules).any(|rule| matches!(rule, Rule::Pattern(_)));
+        let unknown = node.notes.format.as_deref().filter(|name| !Format::is_known(name) && !has_pattern());
         let message =
             contradiction(id).filter(is_cause).or(unknown.map(|name| format!("the format `{name}` is not honoured")))?;
         Some(Problem { pointer: node.pointer.clone(), message })

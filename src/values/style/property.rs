@@ -1,6 +1,6 @@
 //! The style of a column that stands for a property in an API schema.
 
-use super::{Source, Style, Usual};
+use super::{Source, Style, USUAL_NULL_RATE, Usual};
 use crate::json_schema::{JsonSchema, Kinds};
 use crate::schema::Type;
 use crate::values::Generator;
@@ -25,7 +25,7 @@ impl Style {
     /// What the schema says of its values wins over what their name suggests.
     pub(super) fn for_property(self, schema: &JsonSchema, ty: &Type) -> Self {
         if matches!(ty, Type::Json { .. }) {
-            return Self { source: Source::Document(schema.clone()), reads_persona: true, ..self };
+            return Self { source: Source::Document(schema.clone()), reads_persona: true, null_rate: None, ..self };
         }
         let (nodes, kinds) =
             (schema.graph().parts_unless_null(schema.id), schema.graph().kinds(schema.id) & !Kinds::NULL);
@@ -38,11 +38,13 @@ impl Style {
             Some(named) => Self { party: self.party, table: self.table, column: self.column, ..named },
             None => self.in_api(),
         };
+        // Code that reads an API must cope with whatever may be missing, even a name.
+        let null_rate = style.null_rate.filter(|rate| *rate > USUAL_NULL_RATE);
         let has_format = |example: &serde_json::Value| format.as_ref().is_none_or(|format| format.admits(example));
         let example =
             notes().flat_map(|notes| &notes.examples).find(|it| schema.validate(it).is_ok() && has_format(it));
         let text =
             example.filter(|_| asked.is_none()).map(|it| it.as_str().map_or_else(|| it.to_string(), String::from));
-        Self { usual: text.map(|text| Usual { text: text.into(), share: EXAMPLE_SHARE }), ..style }
+        Self { usual: text.map(|text| Usual { text: text.into(), share: EXAMPLE_SHARE }), null_rate, ..style }
     }
 }

@@ -1,0 +1,135 @@
+//! The modes for the records of an API schema, which are changed as JSON and judged by their JSON Schema.
+
+use std::sync::OnceLock;
+
+use serde_json::Value;
+
+use super::{BrokenField, Change, Tuning, Variant, Violation};
+use crate::json_schema;
+use crate::rows::parts::Search;
+use crate::rows::{Row, TableRows};
+use crate::schema::{Column, Table};
+use crate::validate::Rule;
+use crate::values::document::{Documents, Wrong};
+use crate::values::{Draw, StreamKey};
+
+pub struct Records {
+    documents: Documents,
+    draw: Draw,
+    /// The properties that stay as they are, unless nothing else can be broken.
+    kept: Vec<String>,
+    /// Stands in for a record in which nothing could be broken. There is none if the schema takes all that was tried.
+    spare: OnceLock<Option<Variant>>,
+}
+
+impl Records {
+    /// `None` for a table of a database. Columns that are not free keep their values.
+    pub fn new(rows: TableRows<'_>, is_free: impl Fn(usize) -> bool) -> Option<Self> {
+        let (table, world) = (rows.table(), rows.blueprint().world);
+        let documents = Documents::new(&table.record.as_ref()?.schema, &table.name, "value", world).ok()?;
+        let kept = (0..table.columns.len()).filter(|&column| !is_free(column)).map(|it| table.columns[it].name.clone());
+        let draw = world.seed.fork(StreamKey::root(&table.id()).draw().word());
+        Some(Self { documents, draw, kept: kept.collect(), spare: OnceLock::new() })
+    }
+
+    pub fn at_boundary(&self, rows: TableRows<'_>, number: u64, valid: &Row) -> Option<Variant> {
+        let (table, draw) = (rows.table(), self.draw.fork(number));
+        if is_whole(table) && !self.kept.is_empty() {
+            return None;
+        }
+        let before = record_of(table, valid);
+        let mut after = self.documents.at_boundary(&before, &self.kept(), number, draw);
+        // A list that grew has new items, whose keys are made up.
+        for column in &table.columns {
+            let Some(schema) = column.property.as_ref().map(|property| &property.schema) else { continue };
+            let is_new = value_of(table, column, &after) != value_of(table, column, &before);
+            let value = if is_whole(table) { Some(&mut after) } else { after.get_mut(&column.name) };
+            if let Some(value) = value.filter(|_| is_new && schema.graph().leads_to_reference(schema.id)) {
+                *value = Search::new(rows.blueprint(), &mut Vec::new()).linked(schema, value.take(), draw);
+            }
+        }
+        (after != before).then(|| variant(table, valid, [&before, &after], "at a limit"))
+    }
+
+    /// `None` where no rule that the tuning selects can be broken.
+    pub fn broken(&self, rows: TableRows<'_>, number: u64, valid: &Row, tuning: &Tuning) -> Option<Variant> {
+        self.break_one(rows.table(), number, valid, tuning).or_else(|| self.spare(rows, tuning).cloned())
+    }
+
+    pub fn can_break(&self, rows: TableRows<'_>, tuning: &Tuning) -> bool {
+        self.spare(rows, tuning).is_some()
+    }
+
+    fn spare(&self, rows: TableRows<'_>, tuning: &Tuning) -> Option<&Variant> {
+        const TRIES: u64 = 8;
+        let find = || {
+            let mut cursor = rows.valid().cursor();
+            (0..TRIES).find_map(|turn| {
+                self.break_one(rows.table(), turn, cursor.row(turn.checked_rem(rows.len())?).ok()?, tuning)
+            })
+        };
+        self.spare.get_or_init(find).as_ref()
+    }
+
+    fn kept(&self) -> Vec<&str> {
+        self.kept.iter().map(String::as_str).collect()
+    }
+
+    fn break_one(&self, table: &Table, turn: u64, valid: &Row, tuning: &Tuning) -> Option<Variant> {
+        let before = record_of(table, valid);
+        let is_chosen = |wrong: &Wrong<'_>| tuning.selects(kind(wrong.rule), Some(&wrong.pointer));
+        let wrong = self.documents.nearest_wrong(&before, &self.kept(), turn, self.draw.fork(!turn), &is_chosen)?;
+        let column = match wrong.path.first() {
+            _ if is_whole(table) => table.columns[0].name.clone(),
+            first => first.cloned().unwrap_or_default(),
+        };
+        let reason = format!("/{} breaks `{}`", wrong.path.join("/"), wrong.rule);
+        let fields = vec![BrokenField { column, rule: kind(wrong.rule), constraint: Some(wrong.pointer.clone()) }];
+        let violation = Violation { fields, sqlstate: None, constraint: Some(wrong.pointer), conflicts_with: None };
+        Some(Variant { violation: Some(violation), ..variant(table, valid, [&before, &wrong.document], &reason) })
+    }
+}
+
+fn kind(rule: &json_schema::Rule) -> Rule {
+    use json_schema::Rule::*;
+    match rule {
+        Type(_) => Rule::Type,
+        Required(_) => Rule::NotNull,
+        AtLeast(..) | AtMost(..) => Rule::Length,
+        Minimum(_) | Maximum(_) => Rule::Range,
+        Enum(_) => Rule::Enum,
+        Pattern(_) => Rule::Format,
+        _ => Rule::Check,
+    }
+}
+
+fn is_whole(table: &Table) -> bool {
+    table.record.as_ref().is_some_and(|record| record.is_whole)
+}
+
+fn value_of<'a>(table: &Table, column: &Column, record: &'a Value) -> Option<&'a Value> {
+    if is_whole(table) { Some(record) } else { record.get(&column.name) }
+}
+
+fn record_of(table: &Table, row: &Row) -> Value {
+    let mut properties = table.columns.iter().enumerate().filter_map(|(place, column)| match row.text(place) {
+        Some(cell) => Some((&column.name, column.ty.property_value(cell))),
+        None => column.property.as_ref().filter(|property| !property.omits_null).map(|_| (&column.name, Value::Null)),
+    });
+    if is_whole(table) { properties.next().unwrap_or((&String::new(), Value::Null)).1 } else { properties.collect() }
+}
+
+/// The row for a changed record. Its cells come as near to the record as they can, for the formats other than JSON.
+fn variant(table: &Table, valid: &Row, [before, after]: [&Value; 2], reason: &str) -> Variant {
+    let mut variant = Variant::unchanged(valid, table.columns.len());
+    for (place, column) in table.columns.iter().enumerate() {
+        let value = value_of(table, column, after);
+        if value != value_of(table, column, before) {
+            let cell = value.filter(|value| !value.is_null()).map(|value| column.ty.property_cell(value));
+            variant.row.set(place, cell.as_deref().map(str::as_bytes));
+            variant.changes.push(Change { column: place, reason: reason.into() });
+        }
+    }
+    variant.row.record = Some(after.to_string().into());
+    variant
+}
