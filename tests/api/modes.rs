@@ -1,0 +1,59 @@
+//! Boundary and Invalid records, and an independent validator's verdict on all modes.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+
+use super::{cases, records, values};
+use crate::support::{Run, repository, tool};
+
+fn limited() -> Value {
+    let properties = json!({
+        "name": {"type": "string", "minLength": 2, "maxLength": 10},
+        "age": {"type": "integer", "exclusiveMinimum": 0, "maximum": 99},
+    });
+    let inner = json!({"type": "object", "required": ["name", "age"], "properties": properties});
+    let mut schema = inner.clone();
+    schema["additionalProperties"] = false.into();
+    schema["properties"]["friends"] = json!({"type": "array", "maxItems": 7, "items": inner});
+    schema
+}
+
+#[test]
+fn boundary_records_reach_each_limit_exactly() {
+    let records = records(&limited(), "boundary");
+    let friends = values(&records, "/friends");
+    let nested: Vec<Value> = friends.iter().flat_map(|list| list.as_array().unwrap().clone()).collect();
+    for people in [&records, &nested] {
+        let lengths: BTreeSet<_> =
+            values(people, "/name").iter().map(|it| it.as_str().unwrap().chars().count()).collect();
+        let ages: BTreeSet<_> = values(people, "/age").iter().map(|age| age.as_i64().unwrap()).collect();
+        assert_eq!(
+            (lengths.first(), lengths.last(), ages.first(), ages.last()),
+            (Some(&2), Some(&10), Some(&1), Some(&99))
+        );
+    }
+    let sizes: BTreeSet<_> = friends.iter().map(|list| list.as_array().unwrap().len()).collect();
+    assert_eq!((sizes.first(), sizes.last()), (Some(&0), Some(&7)));
+}
+
+#[test]
+fn invalid_records_miss_each_rule_narrowly() {
+    let records = records(&limited(), "invalid");
+    let some = |test: &dyn Fn(&Value) -> bool| records.iter().any(test);
+    let length = |record: &Value| record["name"].as_str().map(|name| name.chars().count());
+    assert!(some(&|it| length(it) == Some(1)) && some(&|it| length(it) == Some(11)));
+    assert!(some(&|it| it["age"] == 0) && some(&|it| it["age"] == 100));
+    assert!(some(&|it| it.get("name").is_none()) && some(&|it| it.get("unexpected").is_some()));
+    assert!(some(&|it| it["name"].is_number() || it["age"].is_string()));
+    assert!(some(&|it| it["friends"].as_array().is_some_and(|friends| friends.len() == 8)));
+}
+
+#[test]
+#[ignore = "needs Python's jsonschema; run scripts/test"]
+fn an_independent_validator_accepts_valid_and_boundary_records_and_rejects_invalid_ones() {
+    let mut command = cases().program(tool("venv/bin/python"));
+    command.current_dir(repository("")).args(["scripts/check_api_schemas.py", "--seed", env!("CARGO_BIN_EXE_seed")]);
+    command.args(["--count", "60", "openapi", "tests/cases/api/keywords.yaml"]);
+    Run::with_input(command, b"").succeeds().prints("14 passed");
+}
