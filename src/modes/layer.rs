@@ -75,6 +75,7 @@ impl Layer {
         let annotate = || {
             let mut table = rows.table().clone();
             let columns = [rows.columns(), &[table.columns.len()]].concat();
+            table.record.iter_mut().for_each(|record| record.is_whole = false);
             let ty = Type::Json { binary: false };
             table.columns.push(Column { name: ANNOTATION.into(), ty, sql_type: "json".into(), ..Column::default() });
             (table, columns)
@@ -112,6 +113,9 @@ impl Overlay for Layer {
         let (width, mut row) = (rows.table().columns.len(), Row::default());
         row.reset(width + 1);
         row.copy_from(variant.as_ref().map_or(valid, |variant| &variant.row), width);
+        row.record = variant
+            .as_ref()
+            .and_then(|it| super::records::annotated(rows.table(), it.row.record.as_deref()?, it.violation.as_ref()));
         let expected = variant.and_then(|variant| serde_json::to_vec(&variant.violation?).ok());
         row.set(width, expected.as_deref());
         Some(row)

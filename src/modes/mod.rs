@@ -11,11 +11,11 @@ mod keys;
 mod layer;
 mod ledger;
 mod limits;
+mod records;
 mod spell;
 mod subject;
 mod text;
 mod times;
-mod records;
 mod tuning;
 mod variant;
 mod walk;
@@ -44,6 +44,9 @@ pub fn solve(schema: Arc<Schema>, recipe: &Recipe, target: Target, mode: Mode, t
         let layer = Layer::new(&blueprint, mode, tuning)?;
         (blueprint, layer)
     };
+    if mode == Mode::Invalid && tuning.breaks.is_empty() {
+        records::leave_out_unbreakable(&mut blueprint, &layer)?;
+    }
     if mode != Mode::Valid || *tuning != Tuning::default() {
         let note = layer.note_on_valid_rows(&blueprint);
         blueprint.notes.extend(note);

@@ -2,16 +2,18 @@
 
 use std::sync::OnceLock;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::{BrokenField, Change, Tuning, Variant, Violation};
-use crate::json_schema;
+use super::freedom::{Freedom, fill_of};
+use super::{BrokenField, Change, Layer, Tuning, Variant, Violation};
 use crate::rows::parts::Search;
-use crate::rows::{Row, TableRows};
+use crate::rows::{Blueprint, Row, TableRows};
+use crate::rules::slots_of;
 use crate::schema::{Column, Table};
-use crate::validate::Rule;
+use crate::validate::{ANNOTATION, Rule};
 use crate::values::document::{Documents, Wrong};
 use crate::values::{Draw, StreamKey};
+use crate::{Error, Result};
 
 pub struct Records {
     documents: Documents,
@@ -23,10 +25,18 @@ pub struct Records {
 }
 
 impl Records {
-    /// `None` for a table of a database. Columns that are not free keep their values.
-    pub fn new(rows: TableRows<'_>, is_free: impl Fn(usize) -> bool) -> Option<Self> {
-        let (table, world) = (rows.table(), rows.blueprint().world);
-        let documents = Documents::new(&table.record.as_ref()?.schema, &table.name, "value", world).ok()?;
+    /// `None` for a table of a database, and where keys are to be broken, which is done as in any table.
+    pub fn new(rows: TableRows<'_>, freedom: &Freedom, tuning: &Tuning) -> Option<Self> {
+        let (table, plan, world) = (rows.table(), rows.plan(), rows.blueprint().world);
+        let breaks_keys = [Rule::Unique, Rule::ForeignKey].into_iter().any(|rule| tuning.selects(rule, None));
+        let record = table.record.as_ref().filter(|_| !breaks_keys)?;
+        let is_free = |column: usize| {
+            freedom.may_move(column)
+                && fill_of(rows, column).is_some_and(|(_, fill)| fill.styled.is_some() && fill.wish.is_none())
+                && !plan.rules.keys.iter().any(|key| key.columns.contains(&column))
+                && !slots_of(freedom.derived.iter().map(|(_, expr)| expr)).contains(&column)
+        };
+        let documents = Documents::new(&record.schema, &table.name, "value", world).ok()?;
         let kept = (0..table.columns.len()).filter(|&column| !is_free(column)).map(|it| table.columns[it].name.clone());
         let draw = world.seed.fork(StreamKey::root(&table.id()).draw().word());
         Some(Self { documents, draw, kept: kept.collect(), spare: OnceLock::new() })
@@ -34,7 +44,7 @@ impl Records {
 
     pub fn at_boundary(&self, rows: TableRows<'_>, number: u64, valid: &Row) -> Option<Variant> {
         let (table, draw) = (rows.table(), self.draw.fork(number));
-        if is_whole(table) && !self.kept.is_empty() {
+        if number < rows.plan().given || is_whole(table) && !self.kept.is_empty() {
             return None;
         }
         let before = record_of(table, valid);
@@ -77,30 +87,48 @@ impl Records {
 
     fn break_one(&self, table: &Table, turn: u64, valid: &Row, tuning: &Tuning) -> Option<Variant> {
         let before = record_of(table, valid);
-        let is_chosen = |wrong: &Wrong<'_>| tuning.selects(kind(wrong.rule), Some(&wrong.pointer));
+        let is_chosen = |wrong: &Wrong<'_>| tuning.selects(Rule::of_keyword(wrong.rule), Some(&wrong.pointer));
         let wrong = self.documents.nearest_wrong(&before, &self.kept(), turn, self.draw.fork(!turn), &is_chosen)?;
         let column = match wrong.path.first() {
             _ if is_whole(table) => table.columns[0].name.clone(),
             first => first.cloned().unwrap_or_default(),
         };
         let reason = format!("/{} breaks `{}`", wrong.path.join("/"), wrong.rule);
-        let fields = vec![BrokenField { column, rule: kind(wrong.rule), constraint: Some(wrong.pointer.clone()) }];
+        let fields =
+            vec![BrokenField { column, rule: Rule::of_keyword(wrong.rule), constraint: Some(wrong.pointer.clone()) }];
         let violation = Violation { fields, sqlstate: None, constraint: Some(wrong.pointer), conflicts_with: None };
         Some(Variant { violation: Some(violation), ..variant(table, valid, [&before, &wrong.document], &reason) })
     }
 }
 
-fn kind(rule: &json_schema::Rule) -> Rule {
-    use json_schema::Rule::*;
-    match rule {
-        Type(_) => Rule::Type,
-        Required(_) => Rule::NotNull,
-        AtLeast(..) | AtMost(..) => Rule::Length,
-        Minimum(_) | Maximum(_) => Rule::Range,
-        Enum(_) => Rule::Enum,
-        Pattern(_) => Rule::Format,
-        _ => Rule::Check,
+/// A record with what is expected of it. One that is not split into properties is put under its column's name.
+pub fn annotated(table: &Table, record: &str, expected: Option<&Violation>) -> Option<Box<str>> {
+    let record: Value = record.parse().ok()?;
+    let mut object = if is_whole(table) || !record.is_object() { json!({"value": record}) } else { record };
+    object[ANNOTATION] = serde_json::to_value(expected).ok()?;
+    Some(object.to_string().into())
+}
+
+/// Empties the tables whose schemas take any value, since none of their records could be invalid.
+pub fn leave_out_unbreakable(blueprint: &mut Blueprint, layer: &Layer) -> Result<()> {
+    let is_unbreakable =
+        |rows: &TableRows<'_>| rows.table().record.is_some() && layer.walk(*rows).rows_left_valid(*rows) == rows.len();
+    let tables = blueprint.tables();
+    let (count, left_out): (_, Vec<_>) =
+        (tables.len(), tables.into_iter().filter(is_unbreakable).map(TableRows::index).collect());
+    for &place in &left_out {
+        let message = format!(
+            "`{}` has no invalid records: no value was found that its schema rejects",
+            blueprint.schema.tables[place].id()
+        );
+        if left_out.len() == count {
+            return Err(Error::input(message).help("give it a `type`, or choose another mode"));
+        }
+        blueprint.warnings.push(message);
+        blueprint.plans[place].head.clear();
+        blueprint.plans[place].len = 0;
     }
+    Ok(())
 }
 
 fn is_whole(table: &Table) -> bool {

@@ -8,6 +8,7 @@ use super::freedom::Uses;
 use super::invalid::{self, Aim, Breach, Breaking};
 use super::ledger::Ledger;
 use super::limits::Weight;
+use super::records::Records;
 use super::subject::Subject;
 use super::{Coverage, Mode, Tuning, Variant};
 use crate::rows::{Row, TableRows};
@@ -25,6 +26,8 @@ pub struct Walk {
     draw: Draw,
     limits: Vec<Target<Limit>>,
     breaches: Vec<Target<Breach>>,
+    /// For an API's records, this takes the place of the targets and the lap.
+    records: Option<Records>,
     lap: Vec<Variant>,
     /// The rows up to the last that reached something new.
     pub rows_needed: u64,
@@ -62,11 +65,18 @@ fn round<T>(targets: &[Target<T>], turn: u64) -> impl Iterator<Item = &T> {
 impl Walk {
     pub fn new(rows: TableRows<'_>, uses: &Uses, mode: Mode, tuning: &Tuning) -> Self {
         let subject = Subject::new(rows, uses);
-        let limits = if tuning.seeks_limits(mode) { boundary::limits(&subject, rows, tuning) } else { Vec::new() };
-        let breaches = if mode.breaks_rules() { invalid::breaches(&subject, rows, tuning) } else { Vec::new() };
+        let records = Records::new(rows, &subject.freedom, tuning);
+        let has_targets = records.is_none();
+        let limits = if has_targets && tuning.seeks_limits(mode) {
+            boundary::limits(&subject, rows, tuning)
+        } else {
+            Vec::new()
+        };
+        let breaches =
+            if has_targets && mode.breaks_rules() { invalid::breaches(&subject, rows, tuning) } else { Vec::new() };
         let draw = rows.table().id().bytes().fold(rows.blueprint().world.seed, |draw, byte| draw.fork(byte.into()));
         let (limits, breaches, tuning) = (Target::all(limits), Target::all(breaches), tuning.clone());
-        let mut walk = Self { subject, mode, tuning, draw, limits, breaches, lap: Vec::new(), rows_needed: 0 };
+        let mut walk = Self { subject, mode, tuning, draw, limits, breaches, records, lap: Vec::new(), rows_needed: 0 };
         walk.settle_lap(rows);
         walk
     }
@@ -94,6 +104,7 @@ impl Walk {
         let is_first = || (number as usize) == self.lap.len() && self.lap.iter().all(|row| row.violation.is_none());
         match self.mode {
             Mode::Invalid => true,
+            Mode::Mixed if self.records.is_some() && number == 0 => true,
             Mode::Mixed if self.tuning.cover => self.breaches.iter().any(Target::is_pending),
             Mode::Mixed => is_first() || self.draw.fork(number).chance(self.tuning.invalid_rate),
             Mode::Valid | Mode::Boundary => false,
@@ -168,6 +179,12 @@ impl Walk {
 
     /// `None` if the row stays as it is.
     pub fn variant(&self, rows: TableRows<'_>, number: u64, valid: &Row) -> Option<Variant> {
+        if let Some(records) = &self.records {
+            return match self.is_due_to_break(number) {
+                true => records.broken(rows, number, valid, &self.tuning),
+                false => self.has_limits().then(|| records.at_boundary(rows, number, valid)).flatten(),
+            };
+        }
         match usize::try_from(number).ok().and_then(|number| self.lap.get(number)) {
             Some(settled) => (!settled.changes.is_empty()).then(|| settled.clone()),
             None if !self.may_change(number) => None,
@@ -177,7 +194,7 @@ impl Walk {
 
     /// A quick answer that needs no row.
     pub fn may_change(&self, number: u64) -> bool {
-        number < self.lap.len() as u64 || !self.limits.is_empty() || self.is_due_to_break(number)
+        number < self.lap.len() as u64 || self.has_limits() || self.is_due_to_break(number)
     }
 
     pub fn breaks_keys(&self) -> bool {
@@ -185,13 +202,14 @@ impl Walk {
     }
 
     pub fn has_limits(&self) -> bool {
-        !self.limits.is_empty()
+        !self.limits.is_empty() || self.records.is_some() && self.mode == Mode::Boundary
     }
 
     /// How many rows should have been broken, and could not be. Past the lap, that is all or none.
     pub fn rows_left_valid(&self, rows: TableRows<'_>) -> u64 {
         match self.mode {
             Mode::Valid | Mode::Boundary => 0,
+            _ if self.records.as_ref().is_some_and(|records| records.can_break(rows, &self.tuning)) => 0,
             _ if !self.breaches.iter().any(|target| target.is_reached) => rows.len(),
             Mode::Invalid => self.lap.iter().filter(|row| row.violation.is_none()).count() as u64,
             Mode::Mixed => 0,

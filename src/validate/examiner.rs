@@ -147,6 +147,19 @@ impl Exam<'_> {
         self.row.is_set(column) && self.row.bytes(column).is_none()
     }
 
+    /// A JSON column of an API schema has its own schema in place of CHECKs.
+    fn document(&mut self, at: usize) {
+        let column = &self.examiner.table().columns[at];
+        let Some(property) = column.property.as_ref().filter(|_| matches!(column.ty, Type::Json { .. })) else {
+            return;
+        };
+        let value = self.row.text(at).map(|cell| column.ty.property_value(cell));
+        if let Some(Err(violation)) = value.map(|value| property.schema.validate(&value)) {
+            self.find(&[at], Rule::of_keyword(violation.rule), Cause::Type, None).constraint =
+                Some(violation.keyword_pointer());
+        }
+    }
+
     fn input(&mut self, column: usize) {
         let ty = &self.examiner.table().columns[column].ty;
         if let Some(fault) = self.row.text(column).and_then(|text| Value::parse(text, ty).err()) {
@@ -159,6 +172,7 @@ impl Exam<'_> {
         if self.is_null(column) && ty.domains().any(|domain| domain.not_null) {
             self.find(&[column], Rule::NotNull, Cause::Null, Some(NOT_NULL_VIOLATION));
         }
+        self.document(column);
         self.unreadable(&[column], true);
         self.conditions(|condition| condition.kind == ConditionKind::Domain && condition.columns == [column]);
     }

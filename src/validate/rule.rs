@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::expr::{Comparison, Expr};
+use crate::json_schema;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -55,6 +56,20 @@ impl Rule {
     /// Whether it takes other rows to break it.
     pub fn is_between_rows(self) -> bool {
         matches!(self, Self::Unique | Self::Exclusion | Self::ForeignKey)
+    }
+
+    /// What kind of demand a rule of a JSON Schema makes.
+    pub fn of_keyword(rule: &json_schema::Rule) -> Self {
+        use json_schema::Rule::*;
+        match rule {
+            Type(_) => Self::Type,
+            Required(_) => Self::NotNull,
+            AtLeast(..) | AtMost(..) => Self::Length,
+            Minimum(_) | Maximum(_) => Self::Range,
+            Enum(_) => Self::Enum,
+            Pattern(_) => Self::Format,
+            _ => Self::Check,
+        }
     }
 
     /// What kind of demand one of a CHECK's [`clauses`] makes.

@@ -57,3 +57,24 @@ fn an_independent_validator_accepts_valid_and_boundary_records_and_rejects_inval
     command.args(["--count", "60", "openapi", "tests/cases/api/keywords.yaml"]);
     Run::with_input(command, b"").succeeds().prints("14 passed");
 }
+
+#[test]
+fn the_manifest_and_the_annotation_name_the_rule_and_validate_agrees() {
+    let sandbox = cases();
+    let run =
+        |more: &[&str]| sandbox.seed(&[&["generate", "--schema", "shop.yaml", "--table", "Order"], more].concat());
+    run(&["--mode", "invalid", "--break", "range", "--out", "bad/"]).succeeds();
+    let manifest: Value = sandbox.read("bad/manifest.json").parse().unwrap();
+    let rules = values(manifest["violations"].as_array().unwrap(), "/constraint");
+    assert_eq!(rules.len(), 10);
+    assert!(rules.contains(&&json!("#/components/schemas/Order/properties/lines/items/properties/quantity/maximum")));
+    sandbox.seed(&["validate", "--schema", "shop.yaml", "bad/Order.json"]).exits(1).prints("quantity/maximum");
+
+    let mixed = run(&["--mode", "mixed", "--annotate"]).succeeds().json();
+    assert!(mixed[0]["_expected"]["constraint"].is_string() && mixed[1]["_expected"].is_null(), "{mixed}");
+}
+
+#[test]
+fn a_schema_that_takes_anything_has_no_invalid_records() {
+    super::generate("it.json", json!({"format": "email"}), &["--mode", "invalid"]).exits(2).says("no invalid records");
+}
