@@ -12,7 +12,7 @@ use crate::modes::Mode;
 use crate::output::find_table;
 use crate::project::{Options, Project};
 use crate::recipe::{ColumnRule, Literal, Name, Per, Source, TableRecipe};
-use crate::rows::Blueprint;
+use crate::rows::{Blueprint, Row, TableRows};
 use crate::schema::{ForeignKey, Schema, Table};
 use crate::solve::Target;
 use crate::{Error, Result};
@@ -145,7 +145,7 @@ impl Factory {
             setting.apply(&mut project, &schema, place)?;
         }
         let blueprint = project.blueprint(Target { resolves_stand_ins: false })?;
-        let mut rows = rows_of(&blueprint, place)?;
+        let mut rows = values_of(blueprint.table(place).broken())?;
         let Some(first) = rows.len().checked_sub(count as usize) else {
             let reasons = blueprint.warnings.join("; ");
             return Err(Error::input(format!("only {} rows of {} can be made: {reasons}", rows.len(), self.table)));
@@ -157,7 +157,7 @@ impl Factory {
 
     pub(super) fn all<T: DeserializeOwned>(&self) -> Result<Vec<T>> {
         let blueprint = self.project.blueprint(Target { resolves_stand_ins: false })?;
-        rows_of(&blueprint, find_table(&blueprint.schema, &self.table)?)?.into_iter().map(deserialize).collect()
+        values_of(blueprint.table(find_table(&blueprint.schema, &self.table)?))?.into_iter().map(deserialize).collect()
     }
 }
 
@@ -206,7 +206,7 @@ impl Setting {
         match self {
             Self::Children(table, _) => {
                 let (child, key) = key_to(schema, table, place)?;
-                let children = rows_of(blueprint, child)?;
+                let children = values_of(blueprint.table(child))?;
                 for row in rows {
                     row[&schema.tables[child].name] =
                         children.iter().filter(|it| is_child(key, it, row)).cloned().collect();
@@ -217,7 +217,7 @@ impl Setting {
                 let unknown = || Error::unknown("foreign key", column, keys.iter().flat_map(|key| &key.columns));
                 let key = keys.iter().find(|key| key.columns.contains(column)).ok_or_else(unknown)?;
                 let parent = find_table(schema, &key.parent)?;
-                let parents = [existing_rows(&schema.tables[parent])?, rows_of(blueprint, parent)?].concat();
+                let parents = [existing_rows(&schema.tables[parent])?, values_of(blueprint.table(parent))?].concat();
                 let name = ["_id", "Id"].iter().find_map(|suffix| column.strip_suffix(suffix)).unwrap_or(column);
                 for row in rows {
                     row[name] = parents.iter().find(|it| is_child(key, row, it)).cloned().unwrap_or_default();
@@ -246,8 +246,7 @@ fn key_to<'a>(schema: &'a Schema, child: &str, parent: usize) -> Result<(usize, 
     key.map(|key| (place, key)).ok_or_else(|| Error::input(format!("no column of {child} refers to {parent}")))
 }
 
-fn rows_of(blueprint: &Blueprint, place: usize) -> Result<Vec<Value>> {
-    let rows = blueprint.table(place);
+fn values_of(rows: TableRows<'_>) -> Result<Vec<Value>> {
     let (object, mut cursor) = (JsonObject::new(&Layout { well_typed: false, ..Layout::of(rows) }), rows.cursor());
     (0..rows.len()).map(|number| object.to_value(cursor.row(number)?)).collect()
 }
@@ -256,6 +255,6 @@ fn rows_of(blueprint: &Blueprint, place: usize) -> Result<Vec<Value>> {
 fn existing_rows(table: &Table) -> Result<Vec<Value>> {
     let columns: Vec<usize> = (0..table.columns.len()).collect();
     let object = JsonObject::new(&Layout { table, columns: &columns, rows: 0..0, well_typed: false });
-    let row = |cells: &Vec<Option<String>>| crate::rows::Row::from_cells(cells.iter().map(Option::as_deref));
+    let row = |cells: &Vec<Option<String>>| Row::from_cells(cells.iter().map(Option::as_deref));
     table.existing.rows.iter().map(|cells| object.to_value(&row(cells))).collect()
 }
