@@ -9,7 +9,7 @@ use super::template::{descend, split_root};
 use crate::db::Connection;
 use crate::format::write_json_value;
 use crate::recipe::Recipe;
-use crate::rows::{Blueprint, TableRows};
+use crate::rows::{Blueprint, Row, TableRows};
 use crate::schema::{Role, Table};
 use crate::{Error, Result};
 
@@ -85,8 +85,10 @@ impl Seeded {
     }
 
     pub fn row(&self, rows: TableRows<'_>, number: u64) -> Result<Record> {
-        let mut cursor = rows.cursor();
-        let row = cursor.row(number)?;
+        Ok(self.record(rows, rows.cursor().row(number)?))
+    }
+
+    pub fn record(&self, rows: TableRows<'_>, row: &Row) -> Record {
         let field = |&place: &usize| {
             let column = &rows.table().columns[place];
             let value = row.text(place).map(|cell| {
@@ -103,7 +105,7 @@ impl Seeded {
             let user = known.or_else(|| self.blueprint.users.iter().rfind(|user| user.name.is_none()));
             record.extend(user.map(|user| ("password".to_owned(), json!(user.password))));
         }
-        Ok(record)
+        record
     }
 
     /// How a plan refers to a row: by its name if it has one.

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::gateway::Gateway;
 use super::{executions, library, migrated, pets, pets_with, tally, tested};
-use crate::support::{Database, Sandbox};
+use crate::support::{Cluster, Database, Lite, Sandbox};
 
 fn served(sandbox: Sandbox, transaction_end: &str) -> (Sandbox, Database, Gateway) {
     let database = migrated(&sandbox);
@@ -90,4 +90,48 @@ cases:
         .exits(1)
         .prints("an answer within 100ms")
         .prints("4 passed, 1 failed");
+}
+
+#[test]
+#[ignore = "needs @supabase/lite; run scripts/test"]
+fn users_sign_in_and_storage_obeys_its_policies() {
+    const SCHEMA: &str = "
+        create table notes (id serial primary key, author uuid not null references auth.users);
+        alter table notes enable row level security;
+        grant select on notes to anon, authenticated, service_role;
+        create policy own on notes for select using (author = auth.uid());";
+    const PLAN: &str = r#"
+vars: {folder: "{{users.alice.id}}"}
+cases:
+  - {as: alice, select: notes, expect: [{count: 1}]}
+  - {as: bob, select: notes, expect: [denied]}
+  - {as: alice, storage: upload, bucket: docs, path: "{{folder}}/a b.txt", file: note.txt}
+  - {as: bob, storage: upload, bucket: docs, path: "{{folder}}/spy.txt", file: note.txt, expect: [denied]}
+  - {as: alice, storage: download, bucket: docs, path: "{{folder}}/a b.txt", expect: [file]}
+  - {as: bob, storage: download, bucket: docs, path: "{{folder}}/a b.txt", expect: [denied, {not: file}]}
+  - {as: bob, storage: download, bucket: docs, path: "{{folder}}/none.txt", expect: [{not: denied}]}
+  - {as: alice, storage: copy, bucket: docs, path: "{{folder}}/a b.txt", to: "{{folder}}/copy.txt"}
+  - {as: alice, storage: move, bucket: docs, path: "{{folder}}/copy.txt", to: "{{folder}}/moved.txt"}
+  - {as: bob, storage: remove, bucket: docs, path: "{{folder}}/a b.txt", expect: [denied]}
+  - {as: alice, storage: remove, bucket: docs, path: ["{{folder}}/a b.txt"], expect: [{count: 1}]}
+  - {as: alice, storage: list, bucket: docs, path: "{{folder}}", expect: [{row: {name: moved.txt}}]}
+"#;
+    let cluster = Cluster::start();
+    let lite = Lite::start(cluster.database(), SCHEMA);
+    lite.db.sql(
+        "insert into storage.buckets (id, name) values ('docs', 'docs');
+         create policy own on storage.objects to authenticated using (name like auth.uid() || '/%')",
+    );
+    let seeds = "schema: ../schema.sql\nusers: {named: {alice: {}, bob: {}}}\n\
+                 tables: {notes: {count: 1, rows: {hers: {author: '{{users.alice.id}}'}}}}";
+    let sandbox = Sandbox::new()
+        .env("SUPABASE_SECRET_KEY", Lite::SECRET_KEY)
+        .env("SUPABASE_PUBLISHABLE_KEY", Lite::PUBLISHABLE_KEY);
+    sandbox
+        .write("schema.sql", SCHEMA)
+        .write("seeds/default.yaml", seeds)
+        .write("seeds/note.txt", "hello")
+        .write(super::PLAN, PLAN);
+    sandbox.seed(&["test", "--url", &lite.url]).exits(3).says("run `seed load` first");
+    sandbox.seed(&["test", "--url", &lite.url, "--db", &lite.db.url]).succeeds().prints("12 passed");
 }

@@ -1,7 +1,7 @@
 //! `seed plan`.
 
 use super::{PLAN, migrated, pets, project, tally, tested};
-use crate::support::Sandbox;
+use crate::support::{Database, Sandbox};
 
 #[test]
 fn a_written_plan_passes_and_then_fails_under_each_leak() {
@@ -75,6 +75,9 @@ fn rows_and_claims_are_arranged_where_no_seeded_user_passes() {
          create table drafts (id serial primary key, written_by text not null);
          alter default privileges revoke execute on functions from public;
          alter table drafts enable row level security;
+         create table posts (id serial primary key, is_public boolean not null default true);
+         alter table posts enable row level security;
+         create policy shown on posts for select using (is_public);
          create policy own on drafts using (written_by = auth.uid()::text);
          create function private.has_rank(team uuid, wanted text) returns boolean language sql security definer as $$
            select exists (select from private.members
@@ -107,4 +110,27 @@ fn odd_names_column_grants_and_keys_from_migrations_survive_in_a_plan() {
            create policy own on "Odd: table" using ("user id" = auth.uid());
            create policy narrow on "Odd: table" as restrictive for insert with check (length(secret) % 2 = 0);"#,
     );
+}
+
+#[test]
+fn each_constraint_gets_a_case_that_fails_without_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "schema.sql",
+        "create table makers (id int primary key);
+         create table parts (
+           id int primary key, maker_id int not null constraint made references makers,
+           code text constraint distinct_code unique constraint shaped check (code ~ '^[A-Z]{4}$'),
+           low int not null, high int not null, constraint ordered check (low < high));",
+    );
+    sandbox.seed(&["plan"]).succeeds();
+    sandbox.seed(&["test"]).succeeds().prints("parts: breaking low gives 23502");
+    for constraint in ["made", "distinct_code", "shaped", "ordered"] {
+        let database = Database::new();
+        database.apply(sandbox.path("schema.sql")).sql(&format!("alter table parts drop constraint {constraint}"));
+        sandbox
+            .seed(&["test", "--db", &database.url])
+            .exits(1)
+            .prints(&format!("FAIL  parts: breaking {constraint} gives"));
+    }
 }

@@ -1,4 +1,4 @@
-//! Where no seeded user passes a policy, finds the few rows or claims to change so that one does.
+//! Where no seeded user passes a policy, or none fails it, finds the few rows or claims to change so that one does.
 
 use indexmap::IndexMap;
 use serde_json::{Map, Value, json};
@@ -21,6 +21,8 @@ type Setting = (Knob, Value);
 struct Search<'s, 'a> {
     subject: &'s Subject<'a>,
     policy: &'a Policy,
+    /// Whether somebody is to pass it, or to fail it.
+    admits: bool,
     /// What to try for each knob, the likeliest first. `None` leaves it alone.
     choices: IndexMap<Knob, Vec<Option<Value>>>,
     /// The part of the token where claims go.
@@ -29,23 +31,23 @@ struct Search<'s, 'a> {
 }
 
 impl<'a> Subject<'a> {
-    pub fn arrange_for(&self, policy: &'a Policy) -> Result<Option<Stage<'a>>> {
-        let search = Search::new(self, policy)?;
+    pub fn arrange_for(&self, policy: &'a Policy, admits: bool) -> Result<Option<Stage<'a>>> {
+        let search = Search::new(self, policy, admits)?;
         let Some((mut settings, person)) = search.find()? else {
             return search.stage(&[], &self.policies, &self.everybody());
         };
         for place in (0..settings.len()).rev() {
             let dropped = settings.remove(place);
-            if search.admitted(&settings, &[person])?.is_none() {
+            if search.decided(&settings, &[person])?.is_none() {
                 settings.insert(place, dropped);
             }
         }
-        search.stage(&settings, &self.policies, &self.everybody())
+        search.stage(&settings, &self.policies, &[person, &self.lab.outsider])
     }
 }
 
 impl<'s, 'a> Search<'s, 'a> {
-    fn new(subject: &'s Subject<'a>, policy: &'a Policy) -> Result<Self> {
+    fn new(subject: &'s Subject<'a>, policy: &'a Policy, admits: bool) -> Result<Self> {
         let Hints { mut knobs, literals, group, user_columns } = Hints::of(policy, subject.lab.catalog);
         let [me, other] = [subject.users.first(), subject.users.last()].map(|user| user?.id.as_ref());
         let mut files = Vec::new();
@@ -71,7 +73,7 @@ impl<'s, 'a> Search<'s, 'a> {
             };
             choices.insert(Knob::Column { table, column }, values);
         }
-        Ok(Self { subject, policy, choices, group, files })
+        Ok(Self { subject, policy, admits, choices, group, files })
     }
 
     /// Starts with every knob at its likeliest value, and then varies one at a time.
@@ -86,22 +88,23 @@ impl<'s, 'a> Search<'s, 'a> {
             let settings =
                 self.choices.iter().filter_map(|(knob, values)| Some((knob.clone(), values[rank(knob)].clone()?)));
             let settings: Vec<Setting> = settings.collect();
-            if let Some(person) = self.admitted(&settings, &people)? {
+            if let Some(person) = self.decided(&settings, &people)? {
                 return Ok(Some((settings, person)));
             }
         }
         Ok(None)
     }
 
-    /// Somebody whom this policy alone lets through.
-    fn admitted(&self, settings: &[Setting], people: &[&'a Person]) -> Result<Option<&'a Person>> {
+    /// Somebody for whom this policy alone decides, in the way that is sought.
+    fn decided(&self, settings: &[Setting], people: &[&'a Person]) -> Result<Option<&'a Person>> {
         let (subject, policy) = (self.subject, self.policy);
         let verbs = || Verb::COMMANDS.into_iter().filter(|&verb| policy.covers(verb));
         let is_rival = |other: &&Policy| verbs().any(|verb| other.covers(verb));
         let rivals: Vec<&Policy> = subject.policies.iter().copied().filter(is_rival).collect();
         let Some(stage) = self.stage(settings, &rivals, people)? else { return Ok(None) };
-        let admitted = stage.standings.iter().find(|it| verbs().any(|verb| subject.turns_on(policy, verb, it, true)));
-        Ok(admitted.and_then(|admitted| people.iter().copied().find(|person| person.id == admitted.person.id)))
+        let decided =
+            stage.standings.iter().find(|it| verbs().any(|verb| subject.turns_on(policy, verb, it, self.admits)));
+        Ok(decided.and_then(|decided| people.iter().copied().find(|person| person.id == decided.person.id)))
     }
 
     fn stage(&self, settings: &[Setting], policies: &[&Policy], people: &[&Person]) -> Result<Option<Stage<'a>>> {

@@ -1,6 +1,7 @@
 //! Writes a plan by asking the database: who can do what to which rows, and does any of it look like a leak?
 
 mod arrange;
+mod constraints;
 mod files;
 mod findings;
 mod grid;
@@ -24,6 +25,7 @@ use super::assess::is_testable;
 use super::catalog::{AUTHENTICATED, Relation};
 use super::session::Session;
 use crate::Result;
+use crate::schema::Role;
 use lab::Lab;
 use probe::Draft;
 use subject::Subject;
@@ -42,7 +44,7 @@ pub struct Survey {
 pub enum Depth {
     /// Enough for the grid and the findings.
     Grid,
-    /// Also the cases that pin down each policy.
+    /// Also the cases that pin down each policy and each constraint.
     Plan,
 }
 
@@ -53,11 +55,16 @@ struct Section {
     access: Option<Access>,
     findings: Vec<Finding>,
     drafts: Vec<Draft>,
+    breaches: Vec<constraints::Breach>,
 }
 
 impl Section {
     fn is_empty(&self) -> bool {
-        self.findings.is_empty() && self.drafts.is_empty()
+        self.findings.is_empty() && self.cases() == 0
+    }
+
+    fn cases(&self) -> usize {
+        self.drafts.iter().map(|draft| 1 + draft.also.len()).sum::<usize>() + self.breaches.len()
     }
 }
 
@@ -78,9 +85,12 @@ impl Session {
         for relation in lab.catalog.relations.iter().filter(|_| depth == Depth::Plan).filter(is_left) {
             sections.push(examine(&lab, relation, depth, false)?);
         }
+        if depth == Depth::Plan {
+            add_constraints(&lab, &mut sections)?;
+        }
         Ok(Survey {
             plan: write::plan(&sections),
-            cases: sections.iter().flat_map(|section| &section.drafts).map(|draft| 1 + draft.also.len()).sum(),
+            cases: sections.iter().map(Section::cases).sum(),
             grid: sections.iter().filter_map(|section| section.access.clone()).collect(),
             findings: sections.into_iter().flat_map(|section| section.findings).collect(),
         })
@@ -104,4 +114,17 @@ fn examine<'a>(lab: &'a Lab<'a>, relation: &'a Relation, depth: Depth, is_expose
         }
         Ok(section)
     })
+}
+
+fn add_constraints<'a>(lab: &'a Lab<'a>, sections: &mut Vec<Section>) -> Result<()> {
+    for rows in lab.seeded.blueprint.tables().into_iter().filter(|rows| rows.table().role == Role::App) {
+        let table = rows.table().id();
+        let Some(relation) = lab.catalog.relation(&table) else { continue };
+        let breaches = Subject::new(lab, relation)?.breaches(rows)?;
+        match sections.iter_mut().find(|section| section.table == table) {
+            Some(section) => section.breaches = breaches,
+            None => sections.push(Section { table, breaches, ..Section::default() }),
+        }
+    }
+    Ok(())
 }

@@ -1,5 +1,7 @@
 //! Makes a row to insert out of one that is there already, so that it is valid and belongs to the same people.
 
+use std::rc::Rc;
+
 use serde_json::{Value, json};
 
 use super::probe::{Ask, Fields, Person, Probe, Term};
@@ -98,7 +100,7 @@ impl Subject<'_> {
         let named: Vec<&String> = named.map(|(name, _)| name).filter(|name| self.is_read_by_policy(name)).collect();
         let adopted = |columns: &[&String]| {
             let mut row = row.clone();
-            row.cells.extend(columns.iter().map(|&column| (column.clone(), id.value.clone())));
+            Rc::make_mut(&mut row.cells).extend(columns.iter().map(|&column| (column.clone(), id.value.clone())));
             row
         };
         let singly = named.chunks(1).filter(|_| named.len() > 1);

@@ -1,13 +1,12 @@
 //! Which policies pass for whom on which row. Knowing that, a probe can be aimed and need not be guessed.
 
-use std::collections::HashMap;
-
 use serde_json::{Map, Value, json};
 
 use super::probe::{self, Ask, Person};
 use super::subject::{Row, Subject};
 use crate::Result;
 use crate::plan::catalog::Policy;
+use crate::plan::identity::Identity;
 use crate::plan::request::{Verb, joined};
 use crate::schema::quote_name;
 
@@ -57,7 +56,8 @@ impl<'a> Subject<'a> {
             let body = format!("array(select {clause} from {rows})");
             format!("create {function} returns boolean[] return {body}; grant execute on {function} to public")
         };
-        self.lab.runner.with_change(&joined(self.clauses().into_iter().enumerate().map(define), "; "), work)
+        let definitions = self.clauses().into_iter().enumerate().map(define);
+        self.lab.runner.with_change(&joined(definitions.chain([include_str!("passes.sql").to_owned()]), "; "), work)
     }
 
     /// `None` if the rows cannot be arranged so. Only `policies` are looked at, and only for `people`.
@@ -71,11 +71,8 @@ impl<'a> Subject<'a> {
         probe::given(self.lab.runner, given, || {
             let is_touched = given.iter().any(|ask| ask.table == self.relation.id.to_string());
             let stored = if is_touched { self.recognise(&self.lab.read(self.relation)?) } else { self.rows.clone() };
-            let mut standings = Vec::new();
-            for person in people {
-                standings.extend(self.standings(&person.claiming(claims), &stored, policies)?);
-            }
-            Ok(Stage { given: given.to_vec(), standings })
+            let people: Vec<Person> = people.iter().map(|person| person.claiming(claims)).collect();
+            Ok(Stage { given: given.to_vec(), standings: self.standings(people, &stored, policies)? })
         })
     }
 
@@ -83,25 +80,47 @@ impl<'a> Subject<'a> {
         self.users.iter().copied().chain([&self.lab.visitor, &self.lab.outsider]).collect()
     }
 
-    fn standings(&self, person: &Person, stored: &[Row], policies: &[&Policy]) -> Result<Vec<Standing<'a>>> {
-        let binding = || policies.iter().filter(|policy| policy.binds.iter().any(|role| role == person.role()));
-        let may_insert = binding().any(|policy| policy.covers(Verb::Insert));
-        let imagined = stored.iter().filter(|_| may_insert).flat_map(|row| self.adoptions(row, person));
-        let rows: Vec<Row> = stored.iter().cloned().chain(imagined).collect();
-        let cells = json!(rows.iter().map(|row| &row.cells).collect::<Vec<_>>());
-        let mut verdicts = HashMap::new();
-        for (number, clause) in self.clauses().into_iter().enumerate() {
-            if binding().any(|policy| policy.clauses().any(|own| own == clause)) {
-                let call = vec![format!("select pg_temp.clause_{number}("), ") as passes".to_owned()];
-                let answer = self.lab.query(&person.identity, call, vec![cells.clone()])?;
-                verdicts.extend(answer.into_iter().next().map(|mut answer| (clause, answer["passes"].take())));
+    fn standings(&self, people: Vec<Person>, stored: &[Row], policies: &[&Policy]) -> Result<Vec<Standing<'a>>> {
+        let (mut standings, mut questions, mut subjects) = (Vec::new(), Vec::new(), Vec::new());
+        for person in people {
+            let binding = || policies.iter().filter(|policy| policy.binds.iter().any(|role| role == person.role()));
+            let may_insert = binding().any(|policy| policy.covers(Verb::Insert));
+            let imagined: Vec<Row> =
+                stored.iter().filter(|_| may_insert).flat_map(|row| self.adoptions(row, &person)).collect();
+            for (number, clause) in self.clauses().into_iter().enumerate() {
+                if binding().any(|policy| policy.clauses().any(|own| own == clause)) {
+                    let (role, claims) = (person.role(), &person.identity.claims);
+                    questions
+                        .push(json!({"clause": number, "role": role, "claims": claims, "imagined": cells(&imagined)}));
+                    subjects.push((clause, standings.len()));
+                }
             }
+            let rows = stored.iter().map(|row| (row.clone(), true)).chain(imagined.into_iter().map(|row| (row, false)));
+            standings.extend(rows.map(|(row, is_stored)| Standing {
+                person: person.clone(),
+                row,
+                is_stored,
+                passed: Vec::new(),
+            }));
         }
-        let standing = |(place, row)| {
-            let passed =
-                verdicts.iter().filter(|(_, passes)| passes[place] == true).map(|(clause, _)| *clause).collect();
-            Standing { person: person.clone(), row, is_stored: place < stored.len(), passed }
-        };
-        Ok(rows.into_iter().enumerate().map(standing).collect())
+        let pieces = [
+            "select pg_temp.passes(clause, role, claims, (",
+            "::jsonb || imagined)::json) from json_to_recordset(",
+            ") question (clause int, role text, claims json, imagined jsonb)",
+        ];
+        let answers = self.lab.query(
+            &Identity::administrator(),
+            pieces.map(str::to_owned).into(),
+            vec![cells(stored), questions.into()],
+        )?;
+        for ((clause, first), answer) in subjects.into_iter().zip(answers) {
+            let verdicts = answer["passes"].as_array().into_iter().flatten().zip(&mut standings[first..]);
+            verdicts.filter(|(passes, _)| **passes == true).for_each(|(_, standing)| standing.passed.push(clause));
+        }
+        Ok(standings)
     }
+}
+
+fn cells(rows: &[Row]) -> Value {
+    rows.iter().map(|row| Value::Object((*row.cells).clone())).collect()
 }

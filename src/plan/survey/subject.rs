@@ -1,5 +1,8 @@
 //! One table or view under survey: its known rows, and the requests that can be aimed at them.
 
+use std::collections::HashSet;
+use std::rc::Rc;
+
 use serde_json::{Value, json};
 
 use super::lab::Lab;
@@ -27,6 +30,7 @@ pub struct Subject<'a> {
     pub users: Vec<&'a Person>,
     /// The columns that pick out one row.
     key: Vec<String>,
+    names_in_policies: HashSet<String>,
     table: Option<&'a Table>,
     /// The first seeded rows, each with its reference.
     seeded: Vec<(String, Record)>,
@@ -34,11 +38,11 @@ pub struct Subject<'a> {
 
 #[derive(Clone)]
 pub struct Row {
-    pub cells: Record,
+    pub cells: Rc<Record>,
     /// As places in [`Lab::users`], nearest first.
     pub owners: Vec<usize>,
-    /// Its place in [`Subject::seeded`]. A row that a migration inserted has none.
-    seeded: Option<usize>,
+    /// Its number among the seeded rows. A row that a migration inserted has none.
+    pub seeded: Option<usize>,
 }
 
 impl<'a> Subject<'a> {
@@ -51,9 +55,20 @@ impl<'a> Subject<'a> {
             seeded.push((lab.seeded.reference(rows, number), lab.seeded.row(rows, number)?));
         }
         let (policies, table) = (lab.catalog.policies_on(&relation.id).collect(), planned.map(|rows| rows.table()));
+        let clauses = lab.catalog.policies_on(&relation.id).flat_map(Policy::clauses);
+        let names_in_policies = clauses.flat_map(Tokens::new).filter_map(|token| token.name()).collect();
         let sample = lab.sample(relation)?;
-        let mut subject =
-            Self { lab, relation, policies, rows: Vec::new(), users: Vec::new(), key: Vec::new(), table, seeded };
+        let mut subject = Self {
+            lab,
+            relation,
+            policies,
+            rows: Vec::new(),
+            users: Vec::new(),
+            key: Vec::new(),
+            names_in_policies,
+            table,
+            seeded,
+        };
         subject.key = subject.choose_key(&sample);
         subject.rows = subject.recognise(&sample);
         for row in &mut subject.rows {
@@ -77,7 +92,7 @@ impl<'a> Subject<'a> {
                     .all(|row| row.get(name).is_some_and(|cell| !self.lab.seeded.is_random_key(&text(cell))))
         };
         let tells_apart = |name: &String| {
-            let cells: std::collections::HashSet<_> = sample.iter().filter_map(|row| row.get(name)).collect();
+            let cells: HashSet<_> = sample.iter().filter_map(|row| row.get(name)).collect();
             cells.len() == sample.len() && !cells.contains(&Value::Null)
         };
         let primary = &self.relation.primary_key;
@@ -104,7 +119,7 @@ impl<'a> Subject<'a> {
         let row = |cells: &Record| {
             let is_same =
                 |(_, seeded): &(String, Record)| self.key.iter().all(|name| seeded.get(name) == cells.get(name));
-            Row { cells: cells.clone(), owners: Vec::new(), seeded: self.seeded.iter().position(is_same) }
+            Row { cells: Rc::new(cells.clone()), owners: Vec::new(), seeded: self.seeded.iter().position(is_same) }
         };
         let mut rows: Vec<Row> = records.iter().map(row).collect();
         rows.sort_by_key(|row| row.seeded.unwrap_or(usize::MAX));
@@ -145,7 +160,7 @@ impl<'a> Subject<'a> {
     }
 
     pub fn is_read_by_policy(&self, column: &str) -> bool {
-        self.policies.iter().flat_map(|policy| policy.clauses()).any(|clause| names(clause, column))
+        self.names_in_policies.contains(column)
     }
 
     /// The sets of columns in which no two rows may agree.

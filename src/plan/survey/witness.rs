@@ -14,17 +14,18 @@ const MOST_TRIES: usize = 4;
 impl<'a> Subject<'a> {
     pub fn add_witnesses(&self, seeded: &Stage<'a>, drafts: &mut Vec<Draft>) -> Result<()> {
         for policy in &self.policies {
-            let mut arranged = None;
+            let mut arranged = [(true, None), (false, None)];
             for mutant in Mutant::all_of(policy).filter(|mutant| mutant.without_effect(self.lab.catalog).is_none()) {
                 if self.first_to_fail(mutant, drafts)?.is_some() {
                     continue;
                 }
                 let mut witness = self.witness(mutant, seeded)?;
-                if witness.is_none() {
-                    if arranged.is_none() {
-                        arranged = Some(self.arrange_for(policy)?.unwrap_or_default());
+                for (admits, stage) in &mut arranged {
+                    if witness.is_none() && (*admits || mutant.change != Change::Tighten) {
+                        let found = stage.take().map_or_else(|| self.arrange_for(policy, *admits), Ok)?;
+                        witness = found.as_ref().map(|stage| self.witness(mutant, stage)).transpose()?.flatten();
+                        *stage = Some(found);
                     }
-                    witness = arranged.as_ref().map(|stage| self.witness(mutant, stage)).transpose()?.flatten();
                 }
                 drafts.extend(witness);
             }

@@ -5,12 +5,15 @@ use std::collections::HashSet;
 use serde_json::{Map, Value, json};
 
 use super::Section;
+use super::constraints::Breach;
 use super::probe::{Ask, Draft, Fields};
 use crate::plan::columns::spelt;
 use crate::plan::criteria::Criterion;
 use crate::plan::model::{Actor, VERSION};
 use crate::plan::report::one_line;
 use crate::plan::request::{Verb, joined};
+
+use crate::plan::template::escaped;
 
 const INTRODUCTION: &str = "\
 # Each case records what the database did when `seed plan` asked, which may not be what it should do.
@@ -29,6 +32,11 @@ pub fn plan(sections: &[Section]) -> String {
                 (1..).map(|n| if n == 1 { draft.name.clone() } else { format!("{} ({n})", draft.name) });
             text += &case(draft, &candidates.find(|name| names.insert(name.clone())).unwrap_or_default());
         }
+        let mut breaches: Vec<&Breach> = section.breaches.iter().collect();
+        breaches.sort_by_cached_key(|breach| (breach.actor.clone(), request(&breach.ask)["where"].to_string()));
+        text.extend(
+            breaches.chunk_by(|a, b| (&a.actor, &a.ask.filter) == (&b.actor, &b.ask.filter)).map(breaches_of_a_row),
+        );
     }
     text
 }
@@ -47,9 +55,27 @@ fn case(draft: &Draft, name: &str) -> String {
         lines.push("given:".to_owned());
         lines.extend(draft.probe.given.iter().map(|ask| format!("  - {}", flow(&request(ask).into()))));
     }
-    lines.extend(request(&draft.probe.ask).iter().map(|(key, value)| format!("{key}: {}", flow(value))));
-    lines.push(format!("expect: {}", flow(&draft.expect.iter().map(criterion).collect())));
-    format!("  - {}\n", lines.join("\n    "))
+    ending(lines, &request(&draft.probe.ask), &draft.expect.iter().map(criterion).collect())
+}
+
+/// One case, repeated with a line for each constraint.
+fn breaches_of_a_row(breaches: &[&Breach]) -> String {
+    let Breach { actor, ask, .. } = breaches[0];
+    let item = |Breach { rule, code, ask, .. }: &&Breach| {
+        format!("  - {}", flow(&json!({"rule": escaped(rule), "code": code, "values": request(ask)["values"]})))
+    };
+    let name = format!("{}: breaking {{{{each.rule}}}} gives {{{{each.code}}}}", escaped(&ask.table));
+    let mut lines = vec![format!("name: {}", flow(&json!(name))), "each:".to_owned()];
+    lines.extend(breaches.iter().map(item).chain([format!("as: {actor}")]));
+    let mut request = request(ask);
+    request["values"] = json!("{{each.values}}");
+    let expect = json!([{"error_code": "{{each.code}}"}, {"error": "{{each.rule}}"}]);
+    ending(lines, &request, &expect)
+}
+
+fn ending(mut lines: Vec<String>, request: &Map<String, Value>, expect: &Value) -> String {
+    lines.extend(request.iter().map(|(key, value)| format!("{key}: {}", flow(value))));
+    format!("  - {}\n    expect: {}\n", lines.join("\n    "), flow(expect))
 }
 
 fn actor(actor: &Actor) -> Value {

@@ -1,0 +1,16 @@
+-- A clause's verdict on each record, for one caller; null if the clause fails for them.
+create function pg_temp.passes(clause int, role text, claims json, records json) returns boolean[]
+language plpgsql as $$
+declare
+  passes boolean[];
+begin
+  perform set_config('request.jwt.claims', claims::text, true),
+    set_config('request.jwt.claim.sub', coalesce(claims ->> 'sub', ''), true),
+    set_config('role', role, true);
+  execute format('select pg_temp.clause_%s($1)', clause) into passes using records;
+  reset role;
+  return passes;
+exception when others then
+  return null;
+end
+$$
