@@ -26,12 +26,13 @@ use status::Answer;
 
 /// PostgREST commits, which is when deferred constraints are checked. The savepoint leaves them deferred afterwards.
 const CHECK_DEFERRED: &str = "savepoint deferred; set constraints all immediate; rollback to deferred";
-const UNDO_REQUEST: &str = "rollback to request; release request";
 
+/// Between requests two savepoints stand: `start`, at the seeded rows, and `request`, after what has been kept since.
 pub struct SqlRunner {
     connection: Connection,
     catalog: Arc<Catalog>,
     restore_sequences: String,
+    has_deferrable_constraints: bool,
     /// Whether anything may have changed since the savepoint `start`.
     is_dirty: Cell<bool>,
 }
@@ -43,8 +44,15 @@ impl SqlRunner {
             .execute("set local timezone = 'UTC'; set local standard_conforming_strings = on; set local jit = off")?;
         let catalog = Arc::new(Catalog::read(&connection)?);
         let restore_sequences = sequences::hold(&connection)?;
-        connection.execute("savepoint start")?;
-        Ok(Self { connection, catalog, restore_sequences, is_dirty: false.into() })
+        let deferrable = connection.value("select oid from pg_constraint where condeferrable limit 1")?;
+        connection.execute("savepoint start; savepoint request")?;
+        Ok(Self {
+            connection,
+            catalog,
+            restore_sequences,
+            has_deferrable_constraints: deferrable.is_some(),
+            is_dirty: false.into(),
+        })
     }
 
     pub fn catalog(&self) -> &Arc<Catalog> {
@@ -59,13 +67,13 @@ impl SqlRunner {
     pub fn with_change<T>(&self, change: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
         self.restore()?;
         // The newer savepoint hides the older one of the same name.
-        if let Err(error) = self.connection.execute(&format!("{change}; savepoint start")) {
-            self.connection.execute("rollback to start")?;
+        if let Err(error) = self.connection.execute(&format!("{change}; savepoint start; savepoint request")) {
+            self.connection.execute("rollback to start; savepoint request")?;
             return Err(error.into());
         }
         let outcome = work();
         self.restore()?;
-        self.connection.execute("rollback to start; release start; rollback to start")?;
+        self.connection.execute("rollback to start; release start; rollback to start; savepoint request")?;
         outcome
     }
 
@@ -76,7 +84,6 @@ impl SqlRunner {
         };
         let writes = statements.iter().any(|(statement, _)| !statement.is_read_only);
         self.is_dirty.set(self.is_dirty.get() || writes);
-        self.connection.execute("savepoint request")?;
         self.apply(&settings(&self.catalog, who, request, &statements[0].0), limit)?;
         let response = match self.answer(request.rest(), &statements, writes) {
             Ok(response) => response,
@@ -84,9 +91,9 @@ impl SqlRunner {
             Err(error) => status::refused(&error, who.role.as_deref()),
         };
         let keeps = may_keep && writes && response.error.is_none();
-        let keep = "release request; reset role; reset session_replication_role; reset statement_timeout";
-        let keep = if who.is_arranging { keep } else { "release request; reset role; reset statement_timeout" };
-        self.connection.execute(if keeps { keep } else { UNDO_REQUEST })?;
+        let triggers_on = if who.is_arranging { "reset session_replication_role;" } else { "" };
+        let keep = format!("release request; reset role; reset statement_timeout; {triggers_on} savepoint request");
+        self.connection.execute(if keeps { &keep } else { "rollback to request" })?;
         Ok(response)
     }
 
@@ -123,7 +130,7 @@ impl SqlRunner {
             }
             response = status::answered(rest, statement.shape, answer);
         }
-        if writes {
+        if writes && (self.has_deferrable_constraints || rest.is_none()) {
             self.connection.execute(CHECK_DEFERRED)?;
         }
         Ok(response)
@@ -155,7 +162,7 @@ impl Runner for SqlRunner {
 
     fn restore(&self) -> Result<()> {
         if self.is_dirty.replace(false) {
-            self.connection.execute(&format!("rollback to start; {}", self.restore_sequences))?;
+            self.connection.execute(&format!("rollback to start; {}; savepoint request", self.restore_sequences))?;
         }
         Ok(())
     }
