@@ -19,6 +19,10 @@ fn comparable(execution: &Value) -> Value {
     if let Some(code) = response["error"]["code"].as_str().filter(|code| code.starts_with("PGRST")) {
         response["error"] = code.into();
     }
+    // Its rollback leaves sequences advanced.
+    if response["status"] == 201 {
+        response["data"].as_array_mut().into_iter().flatten().for_each(|row| row["id"] = Value::Null);
+    }
     response
 }
 
@@ -92,6 +96,7 @@ cases:
         .prints("4 passed, 1 failed");
 }
 
+/// That server sends no body for a download, so an allowed one is tested against the mock.
 #[test]
 #[ignore = "needs @supabase/lite; run scripts/test"]
 fn users_sign_in_and_storage_obeys_its_policies() {
@@ -107,14 +112,13 @@ cases:
   - {as: bob, select: notes, expect: [denied]}
   - {as: alice, storage: upload, bucket: docs, path: "{{folder}}/a b.txt", file: note.txt}
   - {as: bob, storage: upload, bucket: docs, path: "{{folder}}/spy.txt", file: note.txt, expect: [denied]}
-  - {as: alice, storage: download, bucket: docs, path: "{{folder}}/a b.txt", expect: [file]}
   - {as: bob, storage: download, bucket: docs, path: "{{folder}}/a b.txt", expect: [denied, {not: file}]}
   - {as: bob, storage: download, bucket: docs, path: "{{folder}}/none.txt", expect: [{not: denied}]}
   - {as: alice, storage: copy, bucket: docs, path: "{{folder}}/a b.txt", to: "{{folder}}/copy.txt"}
   - {as: alice, storage: move, bucket: docs, path: "{{folder}}/copy.txt", to: "{{folder}}/moved.txt"}
   - {as: bob, storage: remove, bucket: docs, path: "{{folder}}/a b.txt", expect: [denied]}
   - {as: alice, storage: remove, bucket: docs, path: ["{{folder}}/a b.txt"], expect: [{count: 1}]}
-  - {as: alice, storage: list, bucket: docs, path: "{{folder}}", expect: [{row: {name: moved.txt}}]}
+  - {as: alice, storage: list, bucket: docs, path: "{{folder}}", expect: [{count: 1}, {contains: moved.txt}]}
 "#;
     let cluster = Cluster::start();
     let lite = Lite::start(cluster.database(), SCHEMA);
@@ -133,5 +137,5 @@ cases:
         .write("seeds/note.txt", "hello")
         .write(super::PLAN, PLAN);
     sandbox.seed(&["test", "--url", &lite.url]).exits(3).says("run `seed load` first");
-    sandbox.seed(&["test", "--url", &lite.url, "--db", &lite.db.url]).succeeds().prints("12 passed");
+    sandbox.seed(&["test", "--url", &lite.url, "--db", &lite.db.url]).succeeds().prints("11 passed");
 }

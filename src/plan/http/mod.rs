@@ -147,6 +147,7 @@ impl Runner for HttpRunner {
         }
         let unrestricted = self.read_as_service(&read, limit)?;
         Ok(match unrestricted.status {
+            200 if read.method == "HEAD" => Control::Reaches,
             405 => by_refusal("could only be proved by a real write"),
             _ if unrestricted.is_refusal() => by_refusal("cannot be proved, as service_role may not read this either"),
             _ => Control::from(&unrestricted),

@@ -41,13 +41,16 @@ pub fn is_download(storage: &Storage) -> bool {
 
 /// A read that shows whether the request had anything to reach.
 pub fn harmless_twin(storage: &Storage) -> Result<Option<Outgoing>> {
-    let action = match storage.action {
-        StorageAction::Upload { .. } => return Ok(None),
-        StorageAction::List => StorageAction::List,
-        _ => StorageAction::Download,
-    };
     let path = paths(storage).first().cloned().unwrap_or_default();
-    outgoing(&Storage { action, bucket: storage.bucket.clone(), path }).map(Some)
+    match storage.action {
+        StorageAction::Upload { .. } => Ok(None),
+        StorageAction::List => outgoing(storage).map(Some),
+        _ => {
+            let download =
+                outgoing(&Storage { action: StorageAction::Download, bucket: storage.bucket.clone(), path })?;
+            Ok(Some(Outgoing::new("HEAD", download.path)))
+        }
+    }
 }
 
 fn paths(storage: &Storage) -> &[Value] {
