@@ -6,6 +6,7 @@ mod data_files;
 mod docs;
 mod library;
 mod load;
+mod modes;
 mod output;
 mod plans;
 mod schemas;

@@ -146,14 +146,20 @@ fn against_other_columns(rows: TableRows<'_>, fill: &Fill, ways: &[Limits]) -> V
 
 /// One row that is being put on limits.
 pub struct Bending<'a> {
-    pub subject: &'a Subject,
-    pub rows: TableRows<'a>,
-    pub number: u64,
+    subject: &'a Subject,
+    rows: TableRows<'a>,
+    number: u64,
     /// Without one, only changes that cannot make a key repeat are kept.
-    pub ledger: Option<&'a mut Ledger>,
+    ledger: Option<&'a mut Ledger>,
+    /// The cells against which a limit was reached, which would be lost if they moved.
+    anchors: Vec<usize>,
 }
 
-impl Bending<'_> {
+impl<'a> Bending<'a> {
+    pub fn new(subject: &'a Subject, rows: TableRows<'a>, number: u64, ledger: Option<&'a mut Ledger>) -> Self {
+        Self { subject, rows, number, ledger, anchors: Vec::new() }
+    }
+
     /// The row with one more cell on a limit, if that leaves it valid.
     pub fn reach(&mut self, limit: &Limit, row: &Variant) -> Option<Variant> {
         if row.has_changed(limit.column) {
@@ -166,13 +172,17 @@ impl Bending<'_> {
         };
         let tries = [false, true].into_iter().flat_map(|may_redraw| cells.iter().map(move |cell| (cell, may_redraw)));
         let most = cells.len() + usize::from(!matches!(limit.values, Values::Against { .. }));
-        tries.take(most).find_map(|(cell, may_redraw)| {
+        let reached = tries.take(most).find_map(|(cell, may_redraw)| {
             let mut changed = row.with(limit.column, cell.as_deref(), &limit.name);
             if let Values::Null(columns) = &limit.values {
                 columns.iter().for_each(|&column| changed.set(column, None, &limit.name));
             }
             self.settle(row, changed, may_redraw, (limit.weight == Weight::Exotic).then_some(limit.column))
-        })
+        })?;
+        if let Values::Against { condition, .. } = limit.values {
+            self.anchors.extend(&self.rows.plan().rules.conditions[condition].columns);
+        }
+        Some(reached)
     }
 
     fn against(&self, column: usize, condition: usize, side: Side, row: &Variant) -> Vec<Cell> {
@@ -209,12 +219,8 @@ impl Bending<'_> {
             // The first row shows every column that is usually filled.
             false => self.number == 0 && whole.bytes(column).is_none(),
         };
-        // A limit that was reached against another cell would be lost if that cell moved.
-        let undoes = |change: &super::Change| {
-            let mut shared = self.rows.plan().rules.conditions_on(change.column);
-            change.reason.ends_with(" allows") && shared.any(|it| it.columns.iter().any(|it| moved.contains(it)))
-        };
-        if !verdict.is_surely_valid() || moved.iter().any(is_harmful) || before.changes.iter().any(undoes) {
+        if !verdict.is_surely_valid() || moved.iter().any(|column| is_harmful(column) || self.anchors.contains(column))
+        {
             return None;
         }
         let newcomer = Newcomer { rows: self.rows, number: self.number, row: &whole, moved: &moved, exotic };

@@ -132,7 +132,7 @@ impl Survey<'_> {
         let mut edges = self.lengths(declared, way);
         for pattern in way.patterns.iter().take(1) {
             let (shortest, longest) = pattern.lengths();
-            for length in [longest, Some(shortest)].into_iter().flatten() {
+            for length in [longest, Some(shortest)].into_iter().flatten().filter(|_| longest != Some(shortest)) {
                 let name = format!("{length} characters, a limit of its pattern");
                 let values = self.speller.of_length(way, length);
                 edges.extend((!values.is_empty()).then(|| edge(name, Weight::Implied, values)));

@@ -128,7 +128,7 @@ impl Walk {
         ledger: &mut Ledger,
     ) -> Option<Variant> {
         let room = if self.tuning.cover { usize::MAX } else { LIMITS_PER_ROW };
-        let mut bending = Bending { subject: &self.subject, rows, number, ledger: Some(ledger) };
+        let mut bending = Bending::new(&self.subject, rows, number, Some(ledger));
         let (mut row, mut reached) = (None, 0);
         let is_generated = number >= rows.plan().given;
         for target in self.limits.iter_mut().filter(|target| is_generated && target.is_pending()) {
@@ -162,7 +162,7 @@ impl Walk {
             let mut seconds = breaches.filter(|breach| wants_two && !breach.rule.is_between_rows()).take(2);
             return seconds.find_map(|breach| self.commit(rows, number, breach, &row)).or(Some(row));
         }
-        let mut bending = Bending { subject: &self.subject, rows, number, ledger: None };
+        let mut bending = Bending::new(&self.subject, rows, number, None);
         let (mut row, mut reached) = (None, 0);
         for limit in
             round(&self.limits, number.wrapping_mul(LIMITS_PER_ROW as u64)).filter(|_| number >= rows.plan().given)

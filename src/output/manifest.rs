@@ -26,6 +26,8 @@ pub struct Manifest {
     pub tables: Vec<Entry>,
     pub users: Vec<User>,
     pub violations: Vec<serde_json::Value>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub coverage: Vec<serde_json::Value>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -71,6 +73,7 @@ impl Manifest {
             tables: output.tables.iter().map(entry).collect(),
             users: users.map(|it| User { name: it.name, id: it.id, email: it.email, password: it.password }).collect(),
             violations: output.violations(),
+            coverage: output.coverage(),
         }
     }
 

@@ -27,6 +27,12 @@ impl Output<'_> {
         }
     }
 
+    /// With `--cover`, the manifest's entry for each limit and rule.
+    pub(super) fn coverage(&self) -> Vec<Value> {
+        let layer = Layer::of(self.blueprint).filter(|layer| layer.tuning.cover);
+        layer.iter().flat_map(|layer| layer.coverage(self.blueprint)).map(|target| json!(target)).collect()
+    }
+
     /// The manifest's entry for each broken row. Rows count from the start of their file.
     pub(super) fn violations(&self) -> Vec<Value> {
         let Some(layer) = Layer::of(self.blueprint) else { return Vec::new() };
