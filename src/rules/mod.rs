@@ -25,6 +25,8 @@ pub struct TableRules {
     pub keys: Vec<Key>,
     /// For each column, the expression that generates it, where we can evaluate that.
     pub generated: Vec<Option<Expr>>,
+    /// Each of [`Table::indexed`], where we can evaluate it.
+    pub indexed: Vec<Option<Expr>>,
     /// The rules that we can neither evaluate nor satisfy from values that the database accepted.
     pub unreadable: Vec<Unreadable>,
 }
@@ -45,6 +47,7 @@ impl TableRules {
         rules.keys = uniques.chain(exclusions).collect();
         let generated = |source: &String| compile_over(table, source, context).ok().map(|compiled| compiled.expr);
         rules.generated = table.columns.iter().map(|column| column.generated.as_ref().and_then(generated)).collect();
+        rules.indexed = table.indexed.iter().map(|index| generated(&index.expression)).collect();
         rules
     }
 

@@ -95,6 +95,9 @@ pub struct Table {
     pub checks: Vec<Check>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub exclusions: Vec<Exclusion>,
+    /// The expressions of ordinary indexes. They may have any value, but must not raise an error.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub indexed: Vec<Check>,
     /// For a partitioned table, the condition under which each leaf partition takes a row; `true` where all its
     /// siblings together take any row. An empty list means that no row can be stored.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -116,6 +116,7 @@ impl Examiner {
         columns.iter().for_each(|&column| exam.not_null(column));
         exam.unreadable(&columns, false);
         exam.conditions(|condition| condition.kind == ConditionKind::Check);
+        exam.indexes();
         exam.wishes();
         exam.verdict
     }
@@ -253,6 +254,21 @@ impl Exam<'_> {
         match clauses(&condition.expr)[..] {
             [only] => Rule::of_clause(only),
             ref several => several.iter().copied().find(is_broken).map_or(Rule::Check, Rule::of_clause),
+        }
+    }
+
+    /// An index that cannot compute its entry refuses the row, unless it is partial and passes the row by.
+    fn indexes(&mut self) {
+        let table = self.examiner.table();
+        for (index, expr) in table.indexed.iter().zip(&self.examiner.rules.indexed) {
+            let is_due = self.columns.iter().any(|&column| index.columns.contains(&table.columns[column].name));
+            let may_fail = || match expr {
+                Some(expr) => expr.eval(&*self.row).is_err_and(|fault| fault != Fault::Undecided),
+                None => !index.expression.starts_with("to_tsvector("),
+            };
+            if is_due && may_fail() {
+                self.verdict.doubt();
+            }
         }
     }
 

@@ -89,6 +89,16 @@ fn the_edges_of_neighbouring_partitions_are_limits() {
 }
 
 #[test]
+fn no_limit_is_one_that_an_index_cannot_compute() {
+    let subject = Subject::new(
+        "create table files (name text not null, blocks smallint not null check (blocks >= 0));
+         create index on files (sha256(name::bytea));
+         create index on files ((blocks * 100000));",
+    );
+    has_rows(&subject.seeded("--mode boundary --count 20"), "files", &["blocks = 0"]);
+}
+
+#[test]
 fn threads_and_shards_change_nothing_and_a_large_table_keeps_its_keys() {
     let subject = Subject::new(SHOP);
     for mode in ["boundary", "invalid"] {

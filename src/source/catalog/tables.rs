@@ -172,6 +172,12 @@ fn add_indexes(db: &Connection, tables: &mut ByOid) -> Result<()> {
             table.exclusions.push(Exclusion { name, parts: parts.into_iter().zip(row.operators).collect(), predicate });
         }
     }
+    for CheckRow { relation, name, expression, .. } in fetch(db, include_str!("queries/index_expressions.sql"))? {
+        if let Some(table) = tables.get_mut(&relation) {
+            let columns = columns_in(&expression, table);
+            table.indexed.push(Check { name, expression, columns, accepted: Vec::new() });
+        }
+    }
     Ok(())
 }
 
