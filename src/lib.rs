@@ -42,6 +42,8 @@ mod recipe;
 mod rows;
 mod rules;
 mod schema;
+#[cfg(feature = "cli")]
+mod serve;
 mod solve;
 mod source;
 mod validate;

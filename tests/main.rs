@@ -11,6 +11,7 @@ mod output;
 mod plans;
 mod schemas;
 mod seed_files;
+mod serve;
 mod solver;
 #[allow(dead_code, unused_imports)]
 mod support;

@@ -158,10 +158,7 @@ impl Generate {
                 Err(Error::input(format!("cannot tell the format from the name {}", path.display()))
                     .help("add --format sql, json, ndjson, csv, parquet or arrow; end the name with / for a folder"))
             }
-            _ if self.dialect.or(project.dialect).is_none() && project.schema()?.dialect == Dialect::Api => {
-                Ok(Format::Json)
-            }
-            _ => Ok(Format::Sql),
+            _ => project.usual_format(self.dialect.or(project.dialect)),
         }
     }
 

@@ -18,6 +18,7 @@ mod modes;
 mod options;
 mod plan;
 mod pull;
+mod serve;
 mod servers;
 mod test;
 mod user;
@@ -80,6 +81,8 @@ enum Command {
     Mask(mask::Mask),
     /// Write the schema as DDL, JSON Schema, TypeScript or a Spark schema
     Export(export::Export),
+    /// Serve the explorer, the generate API and the mock API
+    Serve(serve::Serve),
     /// Print a script that completes commands and flags in a shell
     Completions(manual::Completions),
     /// Print the manual page
@@ -105,6 +108,7 @@ impl Command {
             Self::Diff(command) => command.run(),
             Self::Mask(command) => command.run(),
             Self::Export(command) => command.run(),
+            Self::Serve(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }

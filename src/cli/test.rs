@@ -12,7 +12,6 @@ use serde_json::Value;
 use super::console::{self, counted};
 use super::load::PASSWORD_VARIABLE;
 use super::options::{ProjectArgs, parse};
-use crate::input::yaml;
 use crate::load::guard::Permission;
 use crate::output::replace;
 use crate::plan::history::{self, History};
@@ -21,7 +20,6 @@ use crate::plan::{
     Destination, Outcome, PGTAP_HEADER, Plan, RunOptions, Session, Standard, paired_plan, parse_duration,
 };
 use crate::project::Project;
-use crate::source::Source;
 use crate::{Error, Result};
 
 #[derive(Args)]
@@ -120,7 +118,7 @@ impl Test {
                 Error::input("only one report can go to standard output").help("write KIND=FILE for the others")
             );
         }
-        let plan = self.read_plan(&project, &path)?;
+        let plan = Plan::of(&project, self.plan.as_deref())?;
         let session = self.open(&mut project)?;
         let (vars, filter, interrupt) = (self.vars.clone(), self.filter.clone(), console::is_interrupted);
         let options =
@@ -136,17 +134,6 @@ impl Test {
             stats if stats.failed > 0 => Err(Error::failed(format!("{} failed", counted(stats.failed as u64, "case")))),
             stats if stats.passed == 0 => Err(Error::failed("every case was skipped, so nothing was tested")),
             _ => self.examine(&session, &plan, &options, &outcome).and(warned),
-        }
-    }
-
-    fn read_plan(&self, project: &Project, path: &Path) -> Result<Plan> {
-        match &project.named_source {
-            _ if path.exists() => Plan::read(path),
-            Some(Source::Template(templates)) if self.plan.is_none() => {
-                Plan::parse(&yaml::parse(&templates.plan())?, path)
-            }
-            _ => Err(Error::input(format!("there is no test plan at {}", path.display()))
-                .help("`seed plan` writes one from the schema's policies")),
         }
     }
 

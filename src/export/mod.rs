@@ -70,14 +70,14 @@ fn json_schema(schema: &Schema, tables: &[&Table]) -> Value {
     document
 }
 
-fn definitions(schema: &Schema, tables: &[&Table]) -> Map<String, Value> {
+pub fn definitions(schema: &Schema, tables: &[&Table]) -> Map<String, Value> {
     match schema.definitions.is_empty() {
         true => from_table::definitions(schema, tables),
         false => from_graph::definitions(&schema.definitions, tables),
     }
 }
 
-fn reference(name: &str) -> String {
+pub fn reference(name: &str) -> String {
     const UNSAFE: &percent_encoding::AsciiSet =
         &percent_encoding::NON_ALPHANUMERIC.remove(b'_').remove(b'-').remove(b'.').remove(b'~');
     format!("#/$defs/{}", percent_encoding::utf8_percent_encode(&crate::json_schema::escape_step(name), UNSAFE))

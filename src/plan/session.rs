@@ -1,6 +1,6 @@
 //! A seeded database that is ready for requests: whole plans, or one at a time.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde_json::Value;
@@ -53,6 +53,19 @@ enum Carrier {
 pub fn paired_plan(project: &Project) -> PathBuf {
     let folder = project.seed_file.as_ref().and_then(|file| file.parent().map(PathBuf::from));
     folder.unwrap_or_else(|| project.root.join("seeds")).join(format!("{}.test.yaml", project.name))
+}
+
+impl Plan {
+    /// The plan in `file`, or else the one that is paired with the project. A template brings its own.
+    pub fn of(project: &Project, file: Option<&Path>) -> Result<Self> {
+        let path = file.map_or_else(|| paired_plan(project), Path::to_owned);
+        match &project.named_source {
+            _ if path.exists() => Self::read(&path),
+            Some(Source::Template(templates)) if file.is_none() => Self::parse(&yaml::parse(&templates.plan())?, &path),
+            _ => Err(Error::input(format!("there is no test plan at {}", path.display()))
+                .help("`seed plan` writes one from the schema's policies")),
+        }
+    }
 }
 
 impl Destination {

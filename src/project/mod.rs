@@ -204,6 +204,11 @@ impl Project {
         Ok(self.read()?.schema.clone())
     }
 
+    /// The format when nothing names one: SQL, but JSON for an API schema unless a dialect is asked for.
+    pub fn usual_format(&self, dialect: Option<Dialect>) -> Result<Format> {
+        Ok(if dialect.is_none() && self.schema()?.dialect == Dialect::Api { Format::Json } else { Format::Sql })
+    }
+
     /// What fell short in reading the schema.
     pub fn warnings(&self) -> Result<&[String]> {
         Ok(&self.read()?.warnings)

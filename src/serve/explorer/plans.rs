@@ -1,0 +1,127 @@
+//! Runs the paired plan, surveys access and tries single requests. Each gets a session of its own, and is rolled back.
+
+use std::sync::{Mutex, TryLockError};
+
+use axum::body::Bytes;
+use axum::extract::State;
+use axum::extract::rejection::BytesRejection;
+use serde_json::{Value, json};
+
+use crate::Result;
+use crate::load::guard::Permission;
+use crate::plan::history::{self, History};
+use crate::plan::survey::Depth;
+use crate::plan::{Destination, Plan, RunOptions, Session, paired_plan};
+use crate::project::{Options, Project};
+use crate::serve::parameters::{Parameters, SeedName};
+use crate::serve::{Answer, App, Refusal, Shared};
+
+/// What the API of a Supabase project would take. `sql` is not among them, because it could reach the machine's files.
+const REQUEST_KEYS: [&str; 18] = [
+    "as",
+    "select",
+    "insert",
+    "update",
+    "upsert",
+    "delete",
+    "rpc",
+    "columns",
+    "where",
+    "or",
+    "order",
+    "limit",
+    "offset",
+    "single",
+    "values",
+    "on_conflict",
+    "returning",
+    "args",
+];
+
+/// Lets one session run at a time, since each may start a database.
+#[derive(Default)]
+pub struct PlanRuns(Mutex<()>);
+
+impl PlanRuns {
+    fn with_session(&self, project: &Project, job: impl FnOnce(&Session) -> Result<Value>) -> Answer<Value> {
+        let _turn = match self.0.try_lock() {
+            Ok(turn) => turn,
+            Err(TryLockError::Poisoned(turn)) => turn.into_inner(),
+            Err(TryLockError::WouldBlock) => return Err(Refusal::busy()),
+        };
+        let permission = Permission { any: false, hosts: project.allow_remote.clone() };
+        Ok(job(&Session::open(project, &Destination { permission, ..Destination::default() })?)?)
+    }
+}
+
+/// A plan is written for the seed file's own rows, so a request changes none of its settings.
+fn project(app: &App, name: &str) -> Answer<Project> {
+    Ok(app.projects.choose(name, &Options::default())?.project)
+}
+
+pub async fn run(State(app): Shared, SeedName(name): SeedName) -> Answer {
+    app.json(move |app| {
+        let project = project(app, &name)?;
+        let plan = Plan::of(&project, None)?;
+        app.plans.with_session(&project, |session| {
+            let mut report = session.run(&plan, &RunOptions::default(), &mut |_| {})?.report;
+            let kept = History::of(&plan.path).record(&report, plan.history.unwrap_or(history::DEFAULT_LENGTH));
+            report.run.warnings.extend(kept.err().map(|error| format!("this run is not in the history: {error}")));
+            Ok(json!(report.run))
+        })
+    })
+    .await
+}
+
+/// The list of runs; with `run`, that one, and what changed since the one before it.
+pub async fn history(State(app): Shared, SeedName(name): SeedName, query: Parameters) -> Answer {
+    app.json(move |app| {
+        let history = History::of(&paired_plan(&project(app, &name)?));
+        Ok(match query.number("run")? {
+            Some(run) => json!({"run": history.read(run)?.run, "changes": history.compare(None, Some(run)).ok()}),
+            None => json!(history.list()?),
+        })
+    })
+    .await
+}
+
+pub async fn access(State(app): Shared, SeedName(name): SeedName) -> Answer {
+    app.json(move |app| {
+        app.plans.with_session(&project(app, &name)?, |session| {
+            let survey = session.survey(Depth::Grid)?;
+            let findings: Vec<String> = survey.findings.iter().map(ToString::to_string).collect();
+            Ok(json!({"grid": survey.grid, "findings": findings}))
+        })
+    })
+    .await
+}
+
+pub async fn ask(State(app): Shared, SeedName(name): SeedName, body: Result<Bytes, BytesRejection>) -> Answer {
+    let request: Value = serde_json::from_slice(&body.map_err(Refusal::too_large)?).map_err(Refusal::input)?;
+    app.json(move |app| {
+        let project = project(app, &name)?;
+        check_request(&project, &request)?;
+        app.plans.with_session(&project, |session| Ok(json!(session.ask(&request)?)))
+    })
+    .await
+}
+
+/// A plan is its author's own file, and may do more than a request from the network.
+fn check_request(project: &Project, request: &Value) -> Answer<()> {
+    let members = request.as_object().ok_or_else(|| Refusal::input("a request is a JSON object"))?;
+    if let Some(key) = members.keys().find(|key| !REQUEST_KEYS.contains(&key.as_str())) {
+        return Err(Refusal::forbidden(format!("`{key}` works in a plan, but not here")));
+    }
+    let is_user = |name: &str| project.recipe.users.named.iter().any(|user| user.name.value == name);
+    match &request["as"] {
+        Value::String(name) if name == "anon" || name == "service_role" || is_user(name) => {}
+        Value::Object(actor) if actor.get("role").is_some_and(|role| role == "authenticated") => {}
+        _ => return Err(Refusal::forbidden("`as` must be anon, service_role, a named user or a signed-in role")),
+    }
+    let text = request.to_string();
+    let mut variables = text.match_indices("{{").map(|(at, _)| text[at + 2..].trim_start());
+    match variables.all(|variable| variable.starts_with("users.") || variable.starts_with("rows.")) {
+        true => Ok(()),
+        false => Err(Refusal::forbidden("only {{users...}} and {{rows...}} can be used here")),
+    }
+}

@@ -1,0 +1,107 @@
+//! The mock API: a page of a table's rows, or one row by its key.
+
+use std::ops::Range;
+
+use axum::extract::State;
+use axum::http::{HeaderMap, Method, StatusCode, Uri, header};
+use axum::response::{IntoResponse, Response};
+use percent_encoding::percent_decode_str;
+
+use super::generate::is_held;
+use super::parameters::Parameters;
+use super::projects::digest;
+use super::{Answer, Refusal, Shared, json_response, operations};
+use crate::Result;
+use crate::format::{Encoder, Json, JsonStyle, Layout};
+use crate::modes::Layer;
+use crate::output::find_table;
+use crate::rows::{Blueprint, Row, TableRows};
+use crate::schema::Table;
+use crate::solve::Target;
+
+pub const USUAL_PAGE: u64 = 100;
+pub const LARGEST_PAGE: u64 = 1000;
+
+pub async fn answer(State(app): Shared, method: Method, uri: Uri, query: Parameters, headers: HeaderMap) -> Answer {
+    app.work(move |app| {
+        let steps = uri.path().split('/').filter(|step| !step.is_empty()).skip(1);
+        let steps: Vec<String> = steps.map(|step| percent_decode_str(step).decode_utf8_lossy().into()).collect();
+        let method = if method == Method::HEAD { Method::GET } else { method };
+        let chosen = app.projects.choose(&app.projects.served, &query.overrides("_")?)?;
+        let tag = format!("\"{:.32}\"", digest(&(&chosen.identity, &method, &uri)));
+        if method == Method::GET && is_held(&tag, &headers) {
+            return Ok((StatusCode::NOT_MODIFIED, [(header::ETAG, tag)]).into_response());
+        }
+        let blueprint = app.projects.blueprint(&chosen, Target { resolves_stand_ins: false })?;
+        let response = match operations::answer(&blueprint, &method, &steps, &query) {
+            Some(answer) => answer?,
+            None => from_table(&blueprint, &method, &steps, &query)?,
+        };
+        Ok(([(header::ETAG, tag)], response).into_response())
+    })
+    .await
+}
+
+fn from_table(blueprint: &Blueprint, method: &Method, steps: &[String], query: &Parameters) -> Answer {
+    let ([table] | [table, _]) = steps else {
+        return Err(Refusal::not_found("the mock answers /mock/TABLE and /mock/TABLE/ID"));
+    };
+    let rows = blueprint.table(find_table(&blueprint.schema, table).map_err(Refusal::not_found)?);
+    if method != Method::GET {
+        return Err(Refusal::method());
+    }
+    let Some(id) = steps.get(1) else { return page(rows, query) };
+    let missing = || Refusal::not_found(format!("{table} has no row with the key `{id}`"));
+    Ok(one(rows, find(rows, &key_columns(rows.table()), id)?.ok_or_else(missing)?)?)
+}
+
+fn page(rows: TableRows<'_>, query: &Parameters) -> Answer {
+    let limit = query.number("_limit")?.unwrap_or(USUAL_PAGE);
+    if limit > LARGEST_PAGE {
+        return Err(Refusal::record_limit(format!("a page holds at most {LARGEST_PAGE} rows")));
+    }
+    let start = query.number("_offset")?.unwrap_or(0).min(rows.len());
+    let body = encode(rows, start..start.saturating_add(limit).min(rows.len()), JsonStyle::Array)?;
+    Ok(([("x-total-count", rows.len().to_string())], body).into_response())
+}
+
+pub fn one(rows: TableRows<'_>, number: u64) -> Result<Response> {
+    encode(rows, number..number + 1, JsonStyle::Lines)
+}
+
+fn encode(rows: TableRows<'_>, numbers: Range<u64>, style: JsonStyle) -> Result<Response> {
+    let well_typed = Layer::of(rows.blueprint()).is_none_or(|layer| !layer.mode.breaks_rules());
+    let json = Json::new(&Layout { rows: numbers.clone(), well_typed, ..Layout::of(rows) }, style);
+    let (mut cursor, mut body) = (rows.broken().cursor(), Vec::new());
+    json.begin(&mut body);
+    for number in numbers {
+        json.row(number, cursor.row(number)?, &mut body);
+    }
+    json.end(&mut body);
+    Ok(json_response(body))
+}
+
+/// The primary key, or else the column `id`.
+pub fn key_columns(table: &Table) -> Vec<usize> {
+    let names = table.primary_key().map_or_else(|| vec!["id"], |key| key.columns().collect());
+    names.into_iter().filter_map(|name| table.position(name)).collect()
+}
+
+/// The number of the row whose cells in `columns`, joined by commas, are `key`.
+pub fn find(rows: TableRows<'_>, columns: &[usize], key: &str) -> Result<Option<u64>> {
+    if columns.is_empty() || rows.len() == 0 {
+        return Ok(None);
+    }
+    let key_of = |row: &Row| columns.iter().map(|&at| row.text(at).unwrap_or_default()).collect::<Vec<_>>().join(",");
+    let mut cursor = rows.broken().cursor();
+    // Where keys count up, the row's number follows from the last one's, and nothing needs to be searched.
+    let last = rows.len() - 1;
+    let numbers = key_of(cursor.row(last)?).parse::<u64>().ok().zip(key.parse::<u64>().ok());
+    let guess = numbers.and_then(|(last_key, key)| last.checked_sub(last_key.checked_sub(key)?));
+    for number in guess.into_iter().chain(0..rows.len()) {
+        if key_of(cursor.row(number)?) == key {
+            return Ok(Some(number));
+        }
+    }
+    Ok(None)
+}
