@@ -19,8 +19,6 @@
 //! Turn off the default features to leave out the command line. The `schemars` feature adds `Factory::of`, which
 //! needs no schema but a Rust type.
 
-#![allow(dead_code, unused_imports)]
-
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

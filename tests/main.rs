@@ -4,6 +4,7 @@ mod api;
 mod commands;
 mod data_files;
 mod docs;
+mod layers;
 mod library;
 mod load;
 mod modes;
@@ -13,6 +14,5 @@ mod schemas;
 mod seed_files;
 mod serve;
 mod solver;
-#[allow(dead_code, unused_imports)]
 mod support;
 mod templates;
