@@ -19,6 +19,9 @@
 //! Turn off the default features to leave out the command line. The `schemars` feature adds `Factory::of`, which
 //! needs no schema but a Rust type.
 
+// Most of the crate is private, and much of it is reached only through the command line.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

@@ -12,7 +12,7 @@ mod write;
 use std::path::Path;
 use std::str::FromStr;
 
-pub use diff::{Comparison, Difference, TableDifference};
+pub use diff::{Comparison, TableDifference};
 pub use mask::{Mask, Masked};
 pub use read::{Reading, files_in};
 pub use write::{losses, render, write};

@@ -74,13 +74,6 @@ impl Address {
         Ok(Self { settings, ports, home: variable("HOME").map(PathBuf::from) })
     }
 
-    /// The same server and role, and another database.
-    pub fn with_database(&self, name: &str) -> Self {
-        let mut other = self.clone();
-        other.settings.insert("dbname".into(), name.into());
-        other
-    }
-
     /// Every host that a connection might reach and that is not this machine.
     pub fn remote_hosts(&self) -> Vec<&str> {
         self.list("host").chain(self.list("hostaddr")).filter(|host| !is_local_host(host)).collect()

@@ -62,10 +62,6 @@ impl Connection {
         &self.address
     }
 
-    pub fn is_closed(&self) -> bool {
-        self.client.is_closed()
-    }
-
     /// Runs any number of statements, and drops their answers.
     pub fn execute(&self, sql: &str) -> Result<(), DbError> {
         Ok(wait(self.client.batch_execute(sql))?)

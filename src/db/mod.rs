@@ -13,7 +13,7 @@ mod tls;
 
 pub use address::Address;
 pub use api::{Api, ApiResponse, Caller, content_type_of, encode_path, encode_segment};
-pub use connection::{Canceller, Connection, CopyIn, Rows};
+pub use connection::{Canceller, Connection, Rows};
 pub use error::{DbError, Fields};
 pub use host::is_local_host;
 pub use other::{OtherAddress, OtherConnection};

@@ -28,7 +28,7 @@ pub use number::Number;
 pub use regex::Regex;
 pub use resources::{Draft, Loader, NoFiles, escape_step, unescape_step};
 pub use rule::{Bound, Members, Rule, Size};
-pub use validate::{Violation, equal};
+pub use validate::equal;
 pub use walk::Part;
 
 /// The extension keyword that names a generator for a value.

@@ -197,8 +197,7 @@ impl Breaking<'_> {
         values.extend(wrongs::around(breach.rule, speller));
         values.extend(self.values_of_other_rows(column));
         values.extend(clause.columns.iter().filter_map(|&other| others.text(other)).map(String::from));
-        values
-            .retain(|value| !(shuns_marker && value.contains(&text::marker(breach.rule))) && !text::is_formula(value));
+        values.retain(|value| !(text::is_formula(value) || shuns_marker && value.contains(&text::marker(breach.rule))));
         // In a JSON file, this could not be told from NULL.
         values.retain(|value| value != "null" || wrongs::is_text(speller.ty));
         values.into_iter().map(Some).chain([None]).collect()

@@ -15,8 +15,6 @@ pub const GENERATOR: u64 = 1;
 
 #[derive(Clone, Debug, Default)]
 pub struct SeedFile {
-    /// Known to be one that this build has.
-    pub generator: Option<u64>,
     pub schema: Option<SchemaSetting>,
     /// Relative to the working folder. It ends in a slash if it was written so.
     pub output: Option<PathBuf>,
@@ -54,8 +52,9 @@ impl SeedFile {
     }
 
     pub(super) fn of(file: &Node) -> Result<Self> {
+        // There is one generator, so naming it only needs checking.
+        file.setting("generator", generator)?;
         Ok(Self {
-            generator: file.setting("generator", generator)?,
             schema: file.setting("schema", schema)?,
             output: file.setting("output", output)?,
             format: file.setting("format", Node::name)?,

@@ -215,12 +215,12 @@ impl Turn<'_> {
 /// Makes rows, and the rows of their parents as it needs them.
 pub struct Search<'a> {
     pub(super) blueprint: &'a Blueprint,
-    spare: &'a mut Vec<Box<Bench>>,
+    spare: &'a mut Vec<Bench>,
 }
 
 impl<'a> Search<'a> {
     /// `spare` keeps benches between rows.
-    pub fn new(blueprint: &'a Blueprint, spare: &'a mut Vec<Box<Bench>>) -> Self {
+    pub fn new(blueprint: &'a Blueprint, spare: &'a mut Vec<Bench>) -> Self {
         Self { blueprint, spare }
     }
 
@@ -334,7 +334,7 @@ impl<'a> Search<'a> {
             return Some(read(record, &mut || record.persona.unwrap_or_default()));
         }
         let kept = self.spare.iter().rposition(|bench| bench.table == table).map(|at| self.spare.swap_remove(at));
-        let mut bench = kept.unwrap_or_else(|| Box::new(Bench::new(table, &plan.program)));
+        let mut bench = kept.unwrap_or_else(|| Bench::new(table, &plan.program));
         let result = self.run_tail(table, position, steps(&plan.program), &mut bench).ok().map(|()| {
             let record = std::mem::take(&mut bench.record);
             let mut persona = || record.persona.unwrap_or_else(|| bench.persona(&plan.tail_job(table, position)));

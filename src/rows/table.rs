@@ -129,7 +129,7 @@ pub struct Cursor<'a> {
     rows: TableRows<'a>,
     steps: Vec<usize>,
     bench: Bench,
-    spare: Vec<Box<Bench>>,
+    spare: Vec<Bench>,
     changed: Option<Record>,
 }
 

@@ -181,9 +181,11 @@ pub fn preserved_column(expr: &Expr) -> Option<usize> {
 /// The keys that rows hold so far. Only their hashes are kept: a false match costs one more attempt at a row.
 #[derive(Clone, Debug, Default)]
 pub struct Taken {
-    holders: HashMap<u64, u64, BuildHasherDefault<Prehashed>>,
-    related: HashMap<u64, Vec<(u64, Vec<Value<'static>>)>, BuildHasherDefault<Prehashed>>,
+    holders: ByDigest<u64>,
+    related: ByDigest<Vec<(u64, Vec<Value<'static>>)>>,
 }
+
+type ByDigest<T> = HashMap<u64, T, BuildHasherDefault<Prehashed>>;
 
 impl Taken {
     /// The position of an earlier row that this one conflicts with.

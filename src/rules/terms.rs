@@ -11,6 +11,7 @@ use crate::values::{Axis, Draw, JsonKind, JsonLimits, Limits, Locale, Maker, Sty
 
 /// What the value of a term must be.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "one lives at a time, on the stack")]
 pub(super) enum Demand {
     /// Never for `=` or `<>`, which are lists of one.
     Compare(Comparison, Value<'static>),

@@ -33,7 +33,7 @@ pub struct Head<'a, 'b> {
     pub given: Vec<(u64, &'a GivenRow)>,
     guesses: bool,
     bench: Option<(Arc<Program>, Vec<usize>, Bench)>,
-    spare: Vec<Box<Bench>>,
+    spare: Vec<Bench>,
 }
 
 impl<'a, 'b> Head<'a, 'b> {

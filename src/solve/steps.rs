@@ -153,8 +153,9 @@ impl Drafter<'_> {
         while let Some(&first) = waiting.first() {
             let is_ready =
                 |at: usize| drafts[at].late == drafts[first].late && needs[at].iter().all(|&other| is_placed[other]);
-            let has_hints =
-                |at: usize| hinted[at].iter().all(|&other| is_placed[other] || drafts[other].late > drafts[at].late);
+            let has_hints = |at: usize| {
+                hinted[at].iter().all(|&other| is_placed[other] || (drafts[other].late && !drafts[at].late))
+            };
             let next = waiting
                 .iter()
                 .position(|&at| is_ready(at) && has_hints(at))

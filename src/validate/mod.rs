@@ -8,5 +8,5 @@ mod rule;
 mod wish;
 
 pub use examiner::{Cause, Examiner, Finding, Verdict};
-pub use files::{ANNOTATION, Offence, Report, Sheet, check};
+pub use files::{ANNOTATION, Offence, Sheet, check};
 pub use rule::{Rule, clauses};

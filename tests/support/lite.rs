@@ -7,7 +7,7 @@ use super::{Database, Server, ServerHome, free_port, tool};
 pub struct Lite {
     pub db: Database,
     pub url: String,
-    pub server: Server,
+    _server: Server,
 }
 
 impl Lite {
@@ -31,6 +31,6 @@ impl Lite {
         let mut lite = Command::new("sh");
         lite.args(["-c", r#""$0" migration up && exec "$0" start --no-admin --host 127.0.0.1"#]);
         lite.arg(tool("node_modules/.bin/lite")).env("LITE_TELEMETRY", "0").env("EXPERIMENTAL_STORAGE", "1");
-        Self { server: home.start(&lite, port, "KILL"), url: format!("http://127.0.0.1:{port}"), db }
+        Self { _server: home.start(&lite, port, "KILL"), url: format!("http://127.0.0.1:{port}"), db }
     }
 }

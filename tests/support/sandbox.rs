@@ -82,10 +82,6 @@ impl Sandbox {
     pub fn seed(&self, arguments: &[&str]) -> Run {
         self.command(arguments).output().unwrap().into()
     }
-
-    pub fn seed_with_input(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
-        Run::with_input(self.command(arguments), input.as_ref())
-    }
 }
 
 /// A finished process.

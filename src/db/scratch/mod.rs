@@ -67,11 +67,6 @@ impl Scratch {
         Ok(Self { url: door.url, _home: home })
     }
 
-    /// Connects as a superuser. It may hold a password, so it is not for logs.
-    pub fn url(&self) -> &str {
-        &self.url
-    }
-
     /// A new session, which the user's `PG*` variables do not touch.
     pub fn connect(&self) -> Result<Connection> {
         Connection::connect(&Address::parse_with(&self.url, |_| None)?)

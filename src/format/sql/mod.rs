@@ -12,8 +12,8 @@ use std::str::FromStr;
 pub use ddl::create_tables;
 pub use other::MYSQL_SETTINGS;
 pub use postgres::{
-    Postgres, PostgresValues, advance_sequence, advance_sequences, key_known_to_triggers, live_trigger_warning,
-    sequence_ends, write_postgres_text,
+    Postgres, PostgresValues, advance_sequence, key_known_to_triggers, live_trigger_warning, sequence_ends,
+    write_postgres_text,
 };
 pub use trials::{BROKEN_PROMISE, Trials};
 

@@ -7,7 +7,7 @@ mod outline;
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-pub use diff::{Difference, differences};
+pub use diff::differences;
 pub use file::{Draft, State, States};
 use outline::Outline;
 

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-pub use statement::{Binder, Rejection, Shape, Statement};
+pub use statement::{Binder, Rejection, Statement};
 
 use super::catalog::Catalog;
 use super::identity::Identity;

@@ -10,7 +10,7 @@ use crate::values::{singular, words};
 
 struct Key {
     table: String,
-    property: String,
+
     id: Id,
 }
 
@@ -31,11 +31,7 @@ impl Keys {
                 .min_by_key(|it| it.name.len())
             {
                 keyed.push(root.name.as_str());
-                keys.entry(noun(&words(&root.name))).or_insert(Key {
-                    table: root.name.clone(),
-                    property: member.name.clone(),
-                    id: member.id,
-                });
+                keys.entry(noun(&words(&root.name))).or_insert(Key { table: root.name.clone(), id: member.id });
             }
         }
         for node in graph.ids().map(|id| &graph[id]) {

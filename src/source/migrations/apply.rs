@@ -19,11 +19,6 @@ pub struct Migrated {
 }
 
 impl Migrated {
-    /// Connects as a superuser. It may hold a password, so it is not for logs.
-    pub fn url(&self) -> &str {
-        self.scratch.url()
-    }
-
     pub fn connect(&self) -> Result<Connection> {
         self.scratch.connect()
     }
