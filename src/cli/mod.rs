@@ -14,6 +14,7 @@ mod init;
 mod load;
 mod manual;
 mod mask;
+mod mcp;
 mod modes;
 mod options;
 mod plan;
@@ -83,6 +84,8 @@ enum Command {
     Export(export::Export),
     /// Serve the explorer, the generate API and the mock API
     Serve(serve::Serve),
+    /// Serve agents over the Model Context Protocol, on standard input and output
+    Mcp(mcp::Mcp),
     /// Print a script that completes commands and flags in a shell
     Completions(manual::Completions),
     /// Print the manual page
@@ -109,6 +112,7 @@ impl Command {
             Self::Mask(command) => command.run(),
             Self::Export(command) => command.run(),
             Self::Serve(command) => command.run(),
+            Self::Mcp(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }

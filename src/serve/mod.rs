@@ -6,12 +6,15 @@
 mod explorer;
 mod generate;
 mod guard;
+#[cfg(feature = "mcp")]
+mod mcp;
 mod mock;
 mod openapi;
 mod operations;
 mod parameters;
 mod projects;
 mod refusal;
+mod requests;
 mod workers;
 
 use std::future::IntoFuture;
@@ -29,11 +32,15 @@ use axum::routing::{any, get};
 use crate::project::Options;
 use crate::{Error, Result};
 use guard::Guard;
+#[cfg(feature = "mcp")]
+pub use mcp::Agent;
 use projects::Projects;
 use refusal::Refusal;
 use workers::Workers;
 
 pub const KEY_VARIABLE: &str = "SEED_API_KEY";
+/// Solving and making rows recurse as deeply on a worker as on the main thread.
+const STACK: usize = 8 << 20;
 const LARGEST_BODY: usize = 64 << 10;
 
 pub struct Config {
@@ -81,7 +88,6 @@ impl Server {
 
     /// Answers requests until `should_stop` says so.
     pub fn run(self, should_stop: fn() -> bool) -> Result<()> {
-        const STACK: usize = 8 << 20;
         let failed = |cause| Error::database(format!("the server failed: {cause}"));
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().thread_stack_size(STACK).build();
         let runtime = runtime.map_err(failed)?;

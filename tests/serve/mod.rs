@@ -3,6 +3,8 @@
 mod explorer;
 mod generate;
 mod guards;
+#[cfg(feature = "mcp")]
+mod mcp;
 mod mock;
 
 use std::io::{BufRead, BufReader};

@@ -8,35 +8,13 @@ use axum::extract::rejection::BytesRejection;
 use serde_json::{Value, json};
 
 use crate::Result;
-use crate::load::guard::Permission;
 use crate::plan::history::{self, History};
 use crate::plan::survey::Depth;
-use crate::plan::{Destination, Plan, RunOptions, Session, paired_plan};
+use crate::plan::{Plan, RunOptions, Session, paired_plan};
 use crate::project::{Options, Project};
 use crate::serve::parameters::{Parameters, SeedName};
+use crate::serve::requests::{check_request, open_session};
 use crate::serve::{Answer, App, Refusal, Shared};
-
-/// What the API of a Supabase project would take. `sql` is not among them, because it could reach the machine's files.
-const REQUEST_KEYS: [&str; 18] = [
-    "as",
-    "select",
-    "insert",
-    "update",
-    "upsert",
-    "delete",
-    "rpc",
-    "columns",
-    "where",
-    "or",
-    "order",
-    "limit",
-    "offset",
-    "single",
-    "values",
-    "on_conflict",
-    "returning",
-    "args",
-];
 
 /// Lets one session run at a time, since each may start a database.
 #[derive(Default)]
@@ -49,8 +27,7 @@ impl PlanRuns {
             Err(TryLockError::Poisoned(turn)) => turn.into_inner(),
             Err(TryLockError::WouldBlock) => return Err(Refusal::busy()),
         };
-        let permission = Permission { any: false, hosts: project.allow_remote.clone() };
-        Ok(job(&Session::open(project, &Destination { permission, ..Destination::default() })?)?)
+        Ok(job(&open_session(project)?)?)
     }
 }
 
@@ -100,28 +77,8 @@ pub async fn ask(State(app): Shared, SeedName(name): SeedName, body: Result<Byte
     let request: Value = serde_json::from_slice(&body.map_err(Refusal::too_large)?).map_err(Refusal::input)?;
     app.json(move |app| {
         let project = project(app, &name)?;
-        check_request(&project, &request)?;
+        check_request(&project, &request).map_err(Refusal::forbidden)?;
         app.plans.with_session(&project, |session| Ok(json!(session.ask(&request)?)))
     })
     .await
-}
-
-/// A plan is its author's own file, and may do more than a request from the network.
-fn check_request(project: &Project, request: &Value) -> Answer<()> {
-    let members = request.as_object().ok_or_else(|| Refusal::input("a request is a JSON object"))?;
-    if let Some(key) = members.keys().find(|key| !REQUEST_KEYS.contains(&key.as_str())) {
-        return Err(Refusal::forbidden(format!("`{key}` works in a plan, but not here")));
-    }
-    let is_user = |name: &str| project.recipe.users.named.iter().any(|user| user.name.value == name);
-    match &request["as"] {
-        Value::String(name) if name == "anon" || name == "service_role" || is_user(name) => {}
-        Value::Object(actor) if actor.get("role").is_some_and(|role| role == "authenticated") => {}
-        _ => return Err(Refusal::forbidden("`as` must be anon, service_role, a named user or a signed-in role")),
-    }
-    let text = request.to_string();
-    let mut variables = text.match_indices("{{").map(|(at, _)| text[at + 2..].trim_start());
-    match variables.all(|variable| variable.starts_with("users.") || variable.starts_with("rows.")) {
-        true => Ok(()),
-        false => Err(Refusal::forbidden("only {{users...}} and {{rows...}} can be used here")),
-    }
 }
