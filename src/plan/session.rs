@@ -152,12 +152,30 @@ impl Session {
     /// Makes one request, written as in a plan: `{"as": "alice", "select": "pets"}`. Over SQL it is rolled back.
     pub fn ask(&self, request: &Value) -> Result<Execution> {
         let node = yaml::parse(&source("request", format!("{request:#}")))?;
-        let step = Step::parse(&node)?;
+        self.ask_step(&Plan::default(), Step::parse(&node)?)
+    }
+
+    /// Makes one of a plan's named requests, perhaps as somebody else.
+    #[cfg(feature = "mcp")]
+    pub fn ask_named(&self, plan: &Plan, name: &str, arguments: &Value, actor: Option<&str>) -> Result<Execution> {
+        let unknown = || Error::unknown("request", name, plan.requests.iter().map(|request| &request.name));
+        let named = plan.requests.iter().find(|request| request.name == name).ok_or_else(unknown)?;
+        let mut step = named.step.clone();
+        step.actor = actor.map(|actor| super::model::Actor::Named(actor.to_owned()).into()).or(step.actor);
+        let mut arguments = arguments.as_object().cloned().unwrap_or_default();
+        // Arguments are data, so braces in them open no variable.
+        arguments.values_mut().for_each(super::template::escape);
+        step.pass(&named.params, arguments)?;
+        step.arguments.iter().try_for_each(|(parameter, value)| parameter.check(value))?;
+        self.ask_step(&Plan { vars: plan.vars.clone(), timeout: plan.timeout, ..Plan::default() }, step)
+    }
+
+    fn ask_step(&self, plan: &Plan, step: Step) -> Result<Execution> {
         let (skip, each, timeout, given, extract, mentions) = Default::default();
         let (name, place, expect) =
             ("request".to_owned(), step.place.clone(), vec![Criterion::new(Kind::Ok, Value::Null)]);
         let case = Case { name, place, skip, each, timeout, given, step, expect, extract, mentions };
-        let outcome = self.run(&Plan { cases: vec![case], ..Plan::default() }, &RunOptions::default(), &mut |_| {})?;
+        let outcome = self.run(&Plan { cases: vec![case], ..plan.clone() }, &RunOptions::default(), &mut |_| {})?;
         Ok(outcome.report.run.executions.into_iter().next().expect("the one case ran"))
     }
 
