@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times seed beside its peers, taking turns in one run, and prints the tables of docs/performance.md.
+"""Times seed beside its peers, taking turns in one run, and prints the tables of docs/measurements.md.
 
 The peers are installed under target/peers. Every program writes to a pipe that this script drains and counts.
 """

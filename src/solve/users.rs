@@ -37,14 +37,15 @@ const EMPTY_TOKENS: [&str; 8] = [
 pub fn table_recipes(schema: &Schema, recipe: &Recipe) -> Result<Vec<TableRecipe>> {
     let with_role = |role| schema.tables.iter().find(|table| table.role == role);
     match (with_role(Role::Users), with_role(Role::Identities)) {
-        (Some(users), identities) => {
-            Ok([auth_users(users, recipe)?].into_iter().chain(identities.map(auth_identities)).collect())
-        }
+        (Some(users), identities) => Ok([auth_users(users, recipe, &schema.signup_keys)?]
+            .into_iter()
+            .chain(identities.map(auth_identities))
+            .collect()),
         (None, _) => Ok(plain_users(schema, recipe)?.into_iter().collect()),
     }
 }
 
-fn auth_users(table: &Table, recipe: &Recipe) -> Result<TableRecipe> {
+fn auth_users(table: &Table, recipe: &Recipe, signup_keys: &[String]) -> Result<TableRecipe> {
     let shared_hash = hash(recipe, recipe.users.password.as_deref().unwrap_or(DEFAULT_PASSWORD))?;
     let mut sources = vec![
         ("instance_id", fixed("00000000-0000-0000-0000-000000000000")),
@@ -67,9 +68,7 @@ fn auth_users(table: &Table, recipe: &Recipe) -> Result<TableRecipe> {
     wanted.unique = vec![vec!["email".to_owned().into()]];
     for user in &recipe.users.named {
         let mut row = named_row(table, user);
-        let name = capitalised(&user.name.value);
-        let mut metadata = Map::from_iter(["full_name", "name"].map(|key| (key.to_owned(), Json::from(name.as_str()))));
-        metadata.extend(user.user_metadata.clone());
+        let metadata = named_metadata(user, signup_keys);
         let mut values = vec![
             ("raw_app_meta_data", Literal::Json(app_metadata(&user.app_metadata))),
             (METADATA, Literal::Json(metadata.into())),
@@ -168,6 +167,24 @@ fn app_metadata(more: &Map<String, Json>) -> Json {
         Map::from_iter([("provider".into(), "email".into()), ("providers".into(), vec!["email"].into())]);
     metadata.extend(more.clone());
     metadata.into()
+}
+
+/// What the seed file gives, and the user's name under each key that a sign-up trigger reads it from.
+fn named_metadata(user: &NamedUser, signup_keys: &[String]) -> Map<String, Json> {
+    let given = ["full_name", "name"].iter().find_map(|key| user.user_metadata.get(*key)?.as_str());
+    let name = given.map_or_else(|| capitalised(&user.name.value), String::from);
+    let (first, last) = name.split_once(' ').map_or((name.as_str(), None), |(first, last)| (first, Some(last)));
+    let part = |key: &str| match naming::squashed(key).as_str() {
+        "fullname" | "name" | "displayname" => Some(name.as_str()),
+        "firstname" | "givenname" => Some(first),
+        "lastname" | "familyname" => last,
+        "username" | "preferredusername" => Some(user.name.value.as_str()),
+        _ => None,
+    };
+    let keys = ["full_name", "name"].into_iter().chain(signup_keys.iter().map(String::as_str));
+    let mut metadata: Map<String, Json> = keys.filter_map(|key| Some((key.to_owned(), part(key)?.into()))).collect();
+    metadata.extend(user.user_metadata.clone());
+    metadata
 }
 
 fn capitalised(name: &str) -> String {

@@ -46,6 +46,21 @@ fn each_of_the_first_users_owns_something_everywhere() {
 }
 
 #[test]
+fn a_named_user_signs_up_under_their_own_name() {
+    let subject = Subject::with(
+        "create table profiles (id uuid primary key references auth.users, given text, handle text);
+         create function welcome() returns trigger language plpgsql as $$ begin
+           insert into public.profiles
+           values (new.id, new.raw_user_meta_data ->> 'first_name', new.raw_user_meta_data ->> 'username');
+           return new;
+         end $$;
+         create trigger welcome after insert on auth.users for each row execute function welcome();",
+        "users: {named: {ada: {user_metadata: {full_name: Ada King}}}}",
+    );
+    assert_eq!(subject.seeded(&[]).count("profiles where (given, handle) = ('Ada', 'ada')"), 1);
+}
+
+#[test]
 fn a_seeded_user_has_what_signing_up_gives() {
     let database = Subject::new(&std::fs::read_to_string(case("schemas/signup.sql")).unwrap()).seeded(&[]);
     let signed_up = "auth.users u
