@@ -81,10 +81,12 @@ impl Container {
     }
 }
 
+#[cfg_attr(not(feature = "parquet"), allow(dead_code))]
 pub fn write_array<T: AsRef<[u8]>>(items: impl IntoIterator<Item = Option<T>>, out: &mut Vec<u8>) {
     write_list(Container::Array, *b"{}", items, out);
 }
 
+#[cfg_attr(not(feature = "parquet"), allow(dead_code))]
 pub fn write_record<T: AsRef<[u8]>>(items: impl IntoIterator<Item = Option<T>>, out: &mut Vec<u8>) {
     write_list(Container::Record, *b"()", items, out);
 }
@@ -100,6 +102,7 @@ pub fn write_hstore<T: AsRef<[u8]>>(pairs: impl IntoIterator<Item = (T, Option<T
     }
 }
 
+#[cfg_attr(not(feature = "parquet"), allow(dead_code))]
 fn write_list<T: AsRef<[u8]>>(
     container: Container,
     [open, close]: [u8; 2],

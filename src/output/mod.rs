@@ -132,6 +132,7 @@ pub struct Output<'a> {
     /// Whether one table was asked for, so that JSON is an array and not an object of tables.
     is_one_table: bool,
     /// Whether the reader cannot seek, which decides the form of Arrow.
+    #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
     is_stream: bool,
     progress: Progress<'a>,
 }

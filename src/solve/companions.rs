@@ -143,7 +143,15 @@ impl Head<'_, '_> {
                 .is_some_and(|setting| setting.rule.source.is_some() || setting.rule.range.is_some());
             let keeps_null =
                 !column.is_required() && self.plan().rules.conditions_on(at).any(|rule| rule.columns.len() > 1);
-            (is_bound || !is_set).then(|| Transfer { column: at, ty: column.ty.clone(), take, is_bound, keeps_null })
+            // A rule for `role` is meant for the other members, and must not leave a workspace without its owner.
+            let sets_it_apart = matches!(take, Take::Constant(Some(_))) && !mirrors(problem, self.at, companion);
+            (is_bound || sets_it_apart || !is_set).then(|| Transfer {
+                column: at,
+                ty: column.ty.clone(),
+                take,
+                is_bound,
+                keeps_null,
+            })
         };
         companion.values.iter().filter_map(transfer).collect()
     }

@@ -67,7 +67,7 @@ impl<'a> Head<'a, '_> {
                 loose(0, "triggers make one row for each of another table")
             }
             _ => {
-                let caused: u64 = causes().map(|((source, _), _)| self.builder.outcomes[source].causes).sum();
+                let caused = self.caused_by_triggers();
                 let reason = match (floor > problem.recipe.count, caused) {
                     (true, _) => "raised so that its children can have rows",
                     (false, 0) => "the general count",
@@ -77,6 +77,12 @@ impl<'a> Head<'a, '_> {
                 loose(problem.recipe.count.max(floor).saturating_add(caused), reason)
             }
         }
+    }
+
+    /// How many rows triggers elsewhere make here, counting those that they have made already.
+    pub fn caused_by_triggers(&self) -> u64 {
+        let sources = self.problem.companions_of(self.at).filter(|((source, _), _)| self.builder.is_built[*source]);
+        sources.map(|((source, _), _)| self.builder.outcomes[source].causes).sum()
     }
 
     /// A supertype's table gets rows from the triggers of its subtypes, but those come later.

@@ -68,6 +68,7 @@ impl<'a, 'b> Head<'a, 'b> {
         // Keys that we have not seen cannot be avoided. A few rows that were left out for their random keys are no risk.
         if table.existing.total > self.plan().existing && (table.existing.live > 0 || table.existing.total > FEW_ROWS) {
             self.plan_mut().count_reason = format!("it already holds {} rows", table.existing.total);
+            self.outcome().causes = (self.plan().len - self.plan().migrated).saturating_sub(self.caused_by_triggers());
             return Ok(());
         }
         self.add_given_rows()?;

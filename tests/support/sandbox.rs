@@ -68,6 +68,17 @@ impl Sandbox {
         let mut command = Command::new(program);
         command.current_dir(self.path("")).stdin(Stdio::null()).env_clear().envs(inherited);
         command.env("HOME", &home).env("XDG_CACHE_HOME", home.join("cache")).envs(self.variables.iter().cloned());
+        // A shell starts a background job with interrupts ignored, and children would inherit that.
+        #[cfg(unix)]
+        // SAFETY: `signal` may be called between fork and exec.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+                    libc::signal(signal, libc::SIG_DFL);
+                }
+                Ok(())
+            });
+        }
         command
     }
 

@@ -65,6 +65,7 @@ pub fn read(path: &Path, options: &Options) -> Result<Reading> {
 }
 
 /// Reads a JSON Schema that is in no file. Its table is called `name` unless it has a title.
+#[cfg_attr(not(feature = "schemars"), allow(dead_code))]
 pub fn read_value(schema: Value, name: &str) -> Result<Reading> {
     compile(Document { content: schema, places: Places::default() }, name, Files::beside(Path::new(name), false), None)
 }
