@@ -12,6 +12,8 @@ const MOST_TIED_ROWS: u64 = 100_000;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum IndexBy {
     Columns(Vec<usize>),
+    /// The same for the head alone, where nearly every row that is named by its key is found.
+    ColumnsOfHead(Vec<usize>),
     /// The position of the ancestor at the end of a path of references.
     Path(Vec<usize>),
 }
@@ -59,6 +61,7 @@ impl Search<'_> {
         let (plan, indexes) = (&self.blueprint.plans[table], &self.blueprint.indexes.0);
         let wanted = match &by {
             IndexBy::Columns(_) => plan.len,
+            IndexBy::ColumnsOfHead(_) => plan.head.len() as u64,
             // A row of a tree could not be computed without the index that is being built from it.
             IndexBy::Path(_) if plan.references.iter().any(|reference| reference.parent == table) => {
                 plan.head.len() as u64
@@ -81,14 +84,14 @@ impl Search<'_> {
 
     fn extend(&mut self, index: &mut Index, table: usize, by: &IndexBy, wanted: u64) {
         let steps = match by {
-            IndexBy::Columns(columns) => self.blueprint.plans[table]
+            IndexBy::Columns(columns) | IndexBy::ColumnsOfHead(columns) => self.blueprint.plans[table]
                 .program
                 .steps_behind(|_, step| step.sets.iter().any(|slot| columns.contains(slot))),
             IndexBy::Path(_) => Vec::new(),
         };
         for position in index.covered..wanted {
             let key = match by {
-                IndexBy::Columns(columns) => self
+                IndexBy::Columns(columns) | IndexBy::ColumnsOfHead(columns) => self
                     .visit(table, position, |_| &steps, |record, _| key_of(&record.row, columns.iter().copied()))
                     .flatten(),
                 IndexBy::Path(path) => {

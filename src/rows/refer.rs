@@ -127,8 +127,12 @@ impl Refer {
             || reference.columns.iter().zip(&reference.parent_columns).filter(|(column, _)| row.is_set(**column));
         let has_choice = known().count() < reference.columns.len();
         let matching = known().next().map(|_| {
-            let by = IndexBy::Columns(known().map(|(_, parent_column)| *parent_column).collect());
-            (search.index(reference.parent, by), key_of(row, known().map(|(column, _)| *column)).unwrap_or_default())
+            let columns: Vec<usize> = known().map(|(_, parent_column)| *parent_column).collect();
+            let key = key_of(row, known().map(|(column, _)| *column)).unwrap_or_default();
+            let of_head =
+                (!has_choice).then(|| search.index(reference.parent, IndexBy::ColumnsOfHead(columns.clone())));
+            let index = of_head.filter(|index| !index.get(&key).is_empty());
+            (index.unwrap_or_else(|| search.index(reference.parent, IndexBy::Columns(columns))), key)
         });
         let bounds = if has_choice && !turn.job.relaxed {
             Tie::bounds(&self.ties, reference.parent, turn, search)

@@ -145,7 +145,7 @@ impl<'a, 'b> Head<'a, 'b> {
             let find_parent = |reference: &crate::rows::parts::Reference| {
                 let key = key_of(&row, reference.columns.iter().copied()).filter(|_| !reference.late)?;
                 search
-                    .index(reference.parent, IndexBy::Columns(reference.parent_columns.clone()))
+                    .index(reference.parent, IndexBy::ColumnsOfHead(reference.parent_columns.clone()))
                     .get(&key)
                     .first()
                     .copied()
