@@ -9,7 +9,7 @@ use crate::rows::Blueprint;
 use crate::rows::parts::{
     Action, Allotment, Duty, Fill, Grid, Manner, Mirror, Obstacle, Refer, Source, Step, TablePlan, Tail, TailStep, Take,
 };
-use crate::rules::{Key, preserved_column};
+use crate::rules::{Key, OneCell, preserved_column};
 use crate::values::Permutation;
 
 /// Rows of the tail that are tried before it is trusted.
@@ -180,11 +180,27 @@ impl Planner<'_> {
                 !matches!(grid.allotment, Allotment::PerParent { .. }) || self.per_parent(&columns).is_some();
             is_whole && grid.digits.iter().all(|(step, _)| self.is_within(*step, &columns))
         };
-        if self.steps().any(is_nulled) || self.tail.grids.iter().any(is_in_grid) || self.per_parent(&columns) == Some(1)
+        if self.never_applies(key)
+            || self.steps().any(is_nulled)
+            || self.tail.grids.iter().any(is_in_grid)
+            || self.per_parent(&columns) == Some(1)
         {
             return true;
         }
         self.by_one_column(at, &columns) || self.by_grid(at, &columns) || self.by_null(key)
+    }
+
+    /// Whether a column's fixed value keeps every row out of a partial key, as an empty token does.
+    fn never_applies(&self, key: &Key) -> bool {
+        let mut fills = key.columns.iter().filter_map(|&column| self.fill_of(column));
+        fills.any(|(_, fill)| match (&key.predicate, &fill.source) {
+            (Some(predicate), Some(Source::Weighted(choices))) if fill.styled.is_none() && fill.null_rate == 0.0 => {
+                let outcome =
+                    |cell: &Option<String>| predicate.test(&OneCell { slot: fill.column, cell: cell.as_deref() });
+                choices.iter().all(|(cell, _)| matches!(outcome(cell), Ok(None | Some(false))))
+            }
+            _ => false,
+        })
     }
 
     /// Whether everything that a step chooses shows in these columns.

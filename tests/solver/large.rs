@@ -37,7 +37,8 @@ fn profiles_follow_any_number_of_users() {
          end $$;
          create trigger welcome after insert on auth.users for each row execute function welcome();",
     );
-    assert_eq!(subject.seeded(&["--count", "1100"]).count("profiles join auth.users using (id, email)"), 1100);
+    let run = subject.generate(&["--count", "1100"]).succeeds().never_shows("in memory");
+    assert_eq!(subject.load(&run).count("profiles join auth.users using (id, email)"), 1100);
     let last = ["--count", "1000000000", "--shard", "1000000000/1000000000", "--format", "json"];
     let rows = subject.generate(&last).succeeds().json();
     assert_eq!(rows["profiles"][0]["email"].as_str().unwrap(), rows["auth.users"][0]["email"]);
