@@ -3,12 +3,10 @@
 use super::fill::Fill;
 use super::plan::Duty;
 use super::search::{Obstacle, Turn};
+use crate::expr::calendar::{DAY, SECOND};
 use crate::expr::{Expr, Fault, Value};
 use crate::schema::{Cell, Type};
 use crate::values::{Axis, Cue, Draw, Maker};
-
-const SECOND: i64 = 1_000_000;
-const DAY: i64 = 86_400 * SECOND;
 
 pub enum Source {
     /// Choices, each with the sum of the weights up to and including its own. A fixed value is a list of one.

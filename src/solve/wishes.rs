@@ -4,6 +4,7 @@ use super::given;
 use super::settings::Setting;
 use super::steps::Drafter;
 use crate::expr::Value;
+use crate::expr::calendar::DAY;
 use crate::recipe::{ColumnRule, Literal, Source as Wish, Spelling};
 use crate::rows::parts::{Counter, Fill, Label, Source};
 use crate::rules::OneCell;
@@ -157,9 +158,8 @@ impl Drafter<'_> {
 
     /// The ticks in a number, or in an interval for dates and times.
     fn distance(&self, literal: &Literal, ty: &Type) -> Result<i128> {
-        const MICROS_IN_A_DAY: i128 = 86_400_000_000;
         match ty.base() {
-            Type::Date => Ok(self.ticks(literal, &Type::Interval)?.0 / MICROS_IN_A_DAY),
+            Type::Date => Ok(self.ticks(literal, &Type::Interval)?.0 / i128::from(DAY)),
             Type::Timestamp { .. } | Type::Time { .. } => Ok(self.ticks(literal, &Type::Interval)?.0),
             _ => Ok(self.ticks(literal, ty)?.0),
         }
