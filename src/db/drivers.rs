@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use sqlx::{AssertSqlSafe, ColumnIndex, ConnectOptions, Database, Decode, Executor, Row};
 
-use super::connection::runtime;
+use super::client::runtime;
 use super::other::Driver;
 use crate::{Error, Result};
 

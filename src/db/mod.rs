@@ -2,6 +2,7 @@
 
 mod address;
 mod api;
+mod client;
 mod connection;
 #[cfg(any(feature = "mysql", feature = "sqlite"))]
 mod drivers;

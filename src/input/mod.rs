@@ -4,6 +4,7 @@ pub mod data;
 mod emit;
 mod json;
 mod node;
+pub mod sql;
 mod text;
 pub mod yaml;
 

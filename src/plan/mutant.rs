@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::catalog::{Catalog, Policy, Relation};
 use super::request::Verb;
+use crate::input::sql::Tokens;
 use crate::schema::quote_name;
-use crate::source::sql::Tokens;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]

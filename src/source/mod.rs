@@ -12,7 +12,6 @@ mod probe;
 mod rehearse;
 mod samples;
 pub mod snapshot;
-pub mod sql;
 mod steady;
 mod template;
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Catalog, Function, Name, Relation};
-use crate::source::sql::{Tokens, called_names};
+use crate::input::sql::{Tokens, called_names};
 
 impl Catalog {
     /// The functions that some SQL calls, directly or through each other, as far as `follows` lets it.

@@ -3,9 +3,9 @@
 use serde_json::Value;
 
 use super::statement::{Binder, Shape, Statement};
+use crate::input::sql::{Kind, Token, Tokens};
 use crate::plan::request::SqlStatement;
 use crate::plan::template;
-use crate::source::sql::{Kind, Token, Tokens};
 use crate::{Error, Result};
 
 /// These would end the transaction that lets everything be rolled back.

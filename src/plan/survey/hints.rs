@@ -5,8 +5,8 @@
 use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
 
+use crate::input::sql::{Kind, Token, Tokens};
 use crate::plan::catalog::{Catalog, Column, Name, Policy, Relation};
-use crate::source::sql::{Kind, Token, Tokens};
 
 const LONG_AGO: &str = "2000-01-01";
 const FAR_AHEAD: &str = "2999-01-01";
@@ -142,7 +142,7 @@ impl Hints {
 /// What the tokens after a column ask of it.
 fn wanted(column: &Column, after: &[Token<'_>], is_negated: bool) -> Vec<Value> {
     let after = past_casts(after);
-    let follows = |phrase: &str| crate::source::sql::starts_with(after, phrase);
+    let follows = |phrase: &str| crate::input::sql::starts_with(after, phrase);
     let is_time = column.sql_type.starts_with("timestamp") || column.sql_type == "date";
     match &*column.sql_type {
         _ if follows("is null") && !column.is_required => vec![Value::Null],

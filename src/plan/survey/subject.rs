@@ -8,12 +8,12 @@ use serde_json::{Value, json};
 use super::lab::Lab;
 use super::probe::{Ask, Fields, Person, Probe, Term};
 use crate::Result;
+use crate::input::sql::Tokens;
 use crate::plan::catalog::{AUTHENTICATED, Column, Policy, Relation};
 use crate::plan::json::text;
 use crate::plan::request::Verb;
 use crate::plan::seeded::Record;
 use crate::schema::Table;
-use crate::source::sql::Tokens;
 
 /// Every policy is tried for each of this many people on each of this many rows.
 const MOST_PEOPLE: usize = 12;

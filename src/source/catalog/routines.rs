@@ -8,8 +8,8 @@ use super::types::Types;
 use super::{Oid, fetch};
 use crate::Result;
 use crate::db::Connection;
+use crate::input::sql;
 use crate::schema::{Field, Function, KeyPart, Table, Type};
-use crate::source::sql;
 
 #[derive(Deserialize)]
 struct Routine {

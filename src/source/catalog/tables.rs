@@ -9,8 +9,8 @@ use super::types::{self, Types};
 use super::{Oid, Routines, fetch, ownership, sequences};
 use crate::Result;
 use crate::db::Connection;
+use crate::input::sql::Tokens;
 use crate::schema::{Check, Column, Exclusion, ForeignKey, KeyPart, Sequence, Table, Type, Unique};
-use crate::source::sql::Tokens;
 
 pub struct Tables {
     pub tables: Vec<Table>,

@@ -1,7 +1,7 @@
 //! Tells MySQL's and SQLite's DDL from Postgres's, by words that only one of them would accept.
 
+use crate::input::sql::{self, Kind, Script};
 use crate::schema::Dialect;
-use crate::source::sql::{self, Kind, Script};
 
 const POSTGRES: [&str; 7] = [": :", "bigserial", "bytea", "gen_random_uuid", "jsonb", "timestamptz", "with time zone"];
 const MYSQL: [&str; 8] = [

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Migration, Migrations, extensions, harmless, included_name, place, repair};
 use crate::db::{Connection, DbError, Scratch};
 use crate::error::{Place, SourceFile};
-use crate::source::sql::{Script, Statement, Step, Token};
+use crate::input::sql::{Script, Statement, Step, Token};
 use crate::{Error, Result};
 
 const OPENS_TRANSACTION: &[&str] = &["begin", "start transaction"];

@@ -3,8 +3,8 @@
 //! Each is entered in the catalog as an extension, so that migrations can test for it, move it and drop it.
 
 use crate::db::{Connection, DbError};
+use crate::input::sql::{self, Statement, Token};
 use crate::schema::{quote_name, quote_text};
-use crate::source::sql::{self, Statement, Token};
 
 struct StandIn {
     name: &'static str,

@@ -1,8 +1,8 @@
 //! Tells which statements a schema can do without: those that cannot affect its tables, rules or policies.
 
 use crate::db::DbError;
+use crate::input::sql::{self, Statement, Token};
 use crate::source::catalog::{is_ledger_name, is_platform_schema};
-use crate::source::sql::{self, Statement, Token};
 
 const HARMLESS_VERBS: &[&str] = &[
     "analyze",

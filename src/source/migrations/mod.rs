@@ -16,8 +16,8 @@ use sha2::{Digest, Sha256};
 
 pub use self::apply::Migrated;
 use self::supabase::Supabase;
-use super::sql::{Kind, Script, Statement, Step};
 use crate::error::{Place, SourceFile};
+use crate::input::sql::{Kind, Script, Statement, Step};
 use crate::{Error, Result, input};
 
 /// The SQL that builds a schema, read into memory.

@@ -2,8 +2,8 @@
 
 use super::extensions;
 use crate::db::{Connection, DbError};
+use crate::input::sql::{self, Statement, Token};
 use crate::schema::quote_name;
-use crate::source::sql::{self, Statement, Token};
 
 const DEFINES_CODE: &[&str] =
     &["create function", "create or replace function", "create procedure", "create or replace procedure"];

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::extensions;
 use crate::db::{Connection, DbError};
-use crate::source::sql::{self, Statement};
+use crate::input::sql::{self, Statement};
 
 const CONFIG_FILES: [&str; 2] = ["config.toml", "config.jsonc"];
 
@@ -128,7 +128,7 @@ fn opts_out_of_grants(config: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::source::sql::Script;
+    use crate::input::sql::Script;
 
     #[test]
     fn the_platform_is_recognised_by_its_use() {

@@ -3,9 +3,9 @@
 use indexmap::IndexSet;
 
 use super::trial::Trial;
+use crate::input::sql::{self, Kind};
 use crate::recipe::Recipe;
 use crate::schema::{Cell, Column, Type};
-use crate::source::sql::{self, Kind};
 use crate::values::{Cue, Draw, Generator, Limits, Locale, Maker, Pattern, StreamKey, Style, World};
 
 /// How many values of each maker are tried before the search settles on the most promising.

@@ -12,9 +12,10 @@ use std::collections::{BTreeSet, HashMap};
 
 use self::stage::Stage;
 use super::catalog::Catalog;
-use super::{samples, sql};
+use super::samples;
 use crate::Result;
 use crate::db::{Connection, DbError};
+use crate::input::sql;
 use crate::schema::{Role, Schema, Table};
 
 /// Enough rows that values which merely happen to agree are rare.

@@ -5,8 +5,8 @@ use serde_json::{Map, Value};
 use super::Script;
 use super::stage::{Stage, Take};
 use crate::db::DbError;
+use crate::input::sql::{self, Kind, Token};
 use crate::source::samples::Row;
-use crate::source::sql::{self, Kind, Token};
 
 const METADATA: &str = "raw_user_meta_data";
 

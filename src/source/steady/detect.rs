@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::{Cells, cells};
+use crate::input::sql::{self, Kind, Token};
 use crate::schema::{Column, Schema, Table, Type};
 use crate::source::migrations::Migrations;
-use crate::source::sql::{self, Kind, Token};
 
 const CLOCKS: &[&str] = &[
     "now",

@@ -156,7 +156,7 @@ mod tests {
         for _ in 0..20_000 {
             let sql: String = (0..draw.below(12)).map(|_| *draw.pick(&pieces)).collect();
             assert!(Script::new(&sql).count() <= sql.len());
-            for token in crate::source::sql::tokens_with_bodies(&sql) {
+            for token in crate::input::sql::tokens_with_bodies(&sql) {
                 assert!(token.name().or(token.string()).unwrap_or_default().len() <= token.text.len());
             }
         }
