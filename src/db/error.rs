@@ -35,6 +35,13 @@ impl DbError {
     pub(super) fn client(message: impl Into<String>) -> Self {
         Self(Box::new(Fields { message: message.into(), ..Fields::default() }))
     }
+
+    /// The end of a connection to the embedded Postgres.
+    #[cfg(feature = "embedded")]
+    pub(super) fn lost(cause: &str) -> Self {
+        let hint = Some("install Postgres and set SEED_ENGINE=installed, or name a database with --db".to_owned());
+        Fields { message: format!("the embedded Postgres {cause}"), hint, is_fatal: true, ..Fields::default() }.into()
+    }
 }
 
 impl From<Fields> for DbError {

@@ -18,4 +18,4 @@ pub use connection::{Canceller, Connection, Rows};
 pub use error::{DbError, Fields};
 pub use host::is_local_host;
 pub use other::{OtherAddress, OtherConnection};
-pub use scratch::Scratch;
+pub use scratch::{Engine, Scratch};

@@ -12,6 +12,7 @@ use super::migrations::Migrations;
 use super::snapshot::{SUFFIX, Snapshot};
 use super::{Reading, hex};
 use crate::Result;
+use crate::db::Engine;
 
 /// A folder, or `off`.
 const VARIABLE: &str = "SEED_CACHE";
@@ -27,10 +28,11 @@ pub fn get_or_read(migrations: &Migrations, read: impl FnOnce() -> Result<Readin
     Ok(snapshot.into_reading())
 }
 
-/// Named for the SQL and for this very build, since another may read the same SQL differently.
+/// Named for the SQL, this very build and the chosen engine, since another may read the same SQL differently.
 fn entry(migrations: &Migrations) -> Option<PathBuf> {
     let program = env::current_exe().and_then(fs::metadata).ok()?;
-    let build = format!("{} {} {:?}", env!("CARGO_PKG_VERSION"), program.len(), program.modified().ok());
+    let engine = Engine::chosen().ok()?;
+    let build = format!("{} {} {:?} {engine:?}", env!("CARGO_PKG_VERSION"), program.len(), program.modified().ok());
     let mut key = Sha256::new().chain_update(build).chain_update(migrations.digest());
     // Notes name files.
     for name in migrations.files().iter().filter_map(|file| Path::new(&file.name).file_name()) {

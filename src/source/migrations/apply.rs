@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Migration, Migrations, extensions, harmless, included_name, place, repair};
+use super::{Migration, Migrations, extensions, harmless, included_name, place, repair, supabase};
 use crate::db::{Connection, DbError, Scratch};
 use crate::error::{Place, SourceFile};
 use crate::input::sql::{Script, Statement, Step, Token};
@@ -26,7 +26,14 @@ impl Migrated {
 
 impl Migrations {
     pub fn apply(&self) -> Result<Migrated> {
-        let scratch = Scratch::start()?;
+        let mut wanted: Vec<String> = self.statements().flat_map(|it| extensions::mentioned(&it)).collect();
+        wanted.extend(self.supabase.iter().flat_map(|_| supabase::EXTENSIONS).map(|name| name.to_string()));
+        let (note, scratch) = Scratch::run(&wanted, |scratch| self.apply_to(scratch))?;
+        Ok(Migrated { notes: note.into_iter().collect(), scratch })
+    }
+
+    /// Gives a note on what was skipped.
+    fn apply_to(&self, scratch: &Scratch) -> Result<Option<String>> {
         if let Some(supabase) = &self.supabase {
             supabase.prepare(&scratch.connect()?)?;
         }
@@ -42,7 +49,7 @@ impl Migrations {
                 session.db.execute("discard all")?;
             }
         }
-        Ok(Migrated { notes: session.note().into_iter().collect(), scratch })
+        Ok(session.note())
     }
 }
 

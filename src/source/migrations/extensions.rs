@@ -63,6 +63,14 @@ pub fn replaced(statement: &Statement<'_>) -> Option<(String, Option<String>)> {
     (is_replaced || HOLLOW.contains(&name.as_str())).then_some((name, schema))
 }
 
+/// Every word of a statement that creates extensions, since a DO block may keep their names in strings or in a list.
+pub fn mentioned(statement: &Statement<'_>) -> Vec<String> {
+    let may_create = statement.starts_with_any(&["create extension", "do"]);
+    let text = may_create.then(|| statement.text.to_ascii_lowercase()).filter(|text| text.contains("extension"));
+    let words = text.iter().flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && !"_-".contains(c)));
+    words.map(str::to_owned).collect()
+}
+
 /// Installs a stand-in for the extension that `error` misses, and says whether there was one to install.
 pub fn supply(db: &Connection, statement: &Statement<'_>, error: &DbError) -> Result<bool, DbError> {
     // Postgres 15 changed the words from "could not open extension control file".

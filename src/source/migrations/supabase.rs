@@ -6,6 +6,9 @@ use super::extensions;
 use crate::db::{Connection, DbError};
 use crate::input::sql::{self, Statement};
 
+/// The real extensions that every project starts with.
+pub const EXTENSIONS: &[&str] = &["pgcrypto", "uuid-ossp"];
+
 const CONFIG_FILES: [&str; 2] = ["config.toml", "config.jsonc"];
 
 /// What only the platform provides.
@@ -55,7 +58,7 @@ impl Supabase {
 
     pub fn prepare(&self, db: &Connection) -> Result<(), DbError> {
         db.execute(include_str!("stand_ins/supabase.sql"))?;
-        for name in ["pgcrypto", "uuid-ossp"] {
+        for name in EXTENSIONS {
             // A build without them serves every project that does not call them.
             let _ = db.execute(&format!("create extension \"{name}\" schema extensions"));
         }
