@@ -4,7 +4,7 @@ select coalesce(json_agg(json_build_object(
   'arguments', array(
     select json_build_object(
       'name', coalesce(input.name, ''),
-      'sql_type', format_type(input.type, null),
+      'sql_type', format_type(input.type, -1),
       'is_variadic', input.mode is not distinct from 'v',
       'is_optional', row_number() over (order by input.place) > p.pronargs - p.pronargdefaults)
     from unnest(coalesce(p.proallargtypes, p.proargtypes::oid[]), p.proargnames, p.proargmodes)

@@ -12,7 +12,8 @@ select coalesce(json_agg(json_build_object(
   'columns', (
     select coalesce(json_agg(json_build_object(
       'name', a.attname,
-      'sql_type', format_type(a.atttypid, null),
+      -- With -1, `char(3)` is `bpchar`. With null it would be `character`, which holds one.
+      'sql_type', format_type(a.atttypid, -1),
       'is_required', a.attnotnull or t.typnotnull,
       'has_default', a.atthasdef or a.attidentity <> '' or t.typdefault is not null,
       'is_writable', a.attgenerated = '' and a.attidentity <> 'a'

@@ -87,6 +87,13 @@ cases:
   - {name: reading it back does, insert: suggestions, values: {id: 9, title: T}, returning: id, expect: [denied]}
   - {name: and so does an upsert, upsert: suggestions, values: {id: 9, title: T}, ignore_duplicates: true, expect: [denied]}
 
+  - name: a value of fixed length keeps its length
+    as: service_role
+    insert: suggestions
+    values: {id: 9, title: T, language: en, flags: "101"}
+    returning: language, flags
+    expect: [{row: {language: en, flags: "101"}}]
+
   - {rpc: add, args: {a: 2}, expect: [{equals: 3}]}
   - {rpc: add, args: {c: 2}, expect: [{error_code: PGRST202}, {status: 404}]}
   - {rpc: titles, expect: [{count: 3}]}

@@ -19,7 +19,7 @@ create table loans (
   reader_id uuid not null default auth.uid() references auth.users,
   book_id int not null references books deferrable initially deferred
 );
-create table suggestions (id serial primary key, title text not null);
+create table suggestions (id serial primary key, title text not null, language char(2), flags bit(3));
 create table accounts (id serial primary key, balance int not null);
 create view cheap_books with (security_invoker) as select id, author_id, title from books where price < 10;
 
