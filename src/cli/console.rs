@@ -126,7 +126,16 @@ pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
 }
 
-/// A bar that counts rows. It shows only on a terminal, only once the work has proved slow, and goes when dropped.
+/// Shows a bar while `work` runs. It is to report each of its steps, with a label and the number of all.
+pub fn with_progress<T>(steps: &str, work: impl FnOnce(&dyn Fn(&str, usize)) -> T) -> T {
+    let progress = Progress::counting(steps, 0);
+    work(&|label, total| {
+        progress.bar.set_length(total as u64);
+        progress.advance(label, 1);
+    })
+}
+
+/// A bar that counts rows, or other steps. It shows only on a terminal, only once the work has proved slow, and goes when dropped.
 pub struct Progress {
     bar: ProgressBar,
     started: Instant,
@@ -134,9 +143,14 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(total_rows: u64) -> Self {
-        let style = ProgressStyle::with_template("{bar:30} {human_pos}/{human_len} rows, {eta} left  {wide_msg}");
-        let bar = ProgressBar::hidden().with_style(style.expect("the template is valid"));
-        bar.set_length(total_rows);
+        Self::counting("rows", total_rows)
+    }
+
+    fn counting(steps: &str, total: u64) -> Self {
+        let template = format!("{{bar:30}} {{human_pos}}/{{human_len}} {steps}, {{eta}} left  {{wide_msg}}");
+        let style = ProgressStyle::with_template(&template).expect("the template is valid");
+        let bar = ProgressBar::hidden().with_style(style);
+        bar.set_length(total);
         Self { bar, started: Instant::now() }
     }
 

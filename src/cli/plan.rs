@@ -43,7 +43,8 @@ impl Plan {
         }
         let session = Session::open(&project, &self.database.destination(&project))?;
         console::remarks(session.blueprint(), self.project.settings.strict)?;
-        let survey = session.survey(if self.grid { Depth::Grid } else { Depth::Plan })?;
+        let depth = if self.grid { Depth::Grid } else { Depth::Plan };
+        let survey = console::with_progress("tables", |watch| session.survey(depth, watch))?;
         match &survey.grid[..] {
             [] => console::note("no table is open to anon or authenticated, so there is no access to show"),
             grid if self.grid => console::print(Grid(grid).to_string())?,

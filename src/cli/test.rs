@@ -216,7 +216,8 @@ impl Test {
         for (_, standard) in
             [(self.coverage, Standard::Coverage), (self.mutate, Standard::Mutation)].into_iter().filter(|it| it.0)
         {
-            let assessment = session.assess(plan, options, outcome, standard)?;
+            let assessment =
+                console::with_progress("changes", |watch| session.assess(plan, options, outcome, standard, watch))?;
             self.say(&format!("\n{assessment}"))?;
             has_gaps |= assessment.has_gaps();
         }

@@ -11,7 +11,7 @@ use super::mutant::{Change, Mutant};
 use super::report::{Execution, Verdict};
 use super::request::Verb;
 use super::run::{Outcome, RunOptions};
-use super::session::Session;
+use super::session::{Session, Watch};
 use super::trial::Trial;
 use crate::{Error, Result};
 
@@ -52,6 +52,7 @@ impl Session {
         options: &RunOptions,
         baseline: &Outcome,
         standard: Standard,
+        watch: Watch<'_>,
     ) -> Result<Assessment> {
         let runner = self.sql("changing policies")?;
         let catalog = runner.catalog();
@@ -63,7 +64,9 @@ impl Session {
             replay.find_steady()?;
         }
         let mut changes = Vec::new();
-        for mutant in catalog.policies.iter().filter(|policy| is_testable(policy)).flat_map(Mutant::all_of) {
+        let mutants: Vec<_> = catalog.policies.iter().filter(|it| is_testable(it)).flat_map(Mutant::all_of).collect();
+        for &mutant in &mutants {
+            watch(&mutant.policy.table.to_string(), mutants.len());
             if options.is_interrupted() {
                 return Err(Error::failed("interrupted"));
             }

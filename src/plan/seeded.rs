@@ -47,10 +47,13 @@ impl Seeded {
         Ok(seeded)
     }
 
+    pub fn find_table(&self, id: &str) -> Option<TableRows<'_>> {
+        self.blueprint.schema.position(id).map(|index| self.blueprint.table(index))
+    }
+
     pub fn table(&self, id: &str) -> Result<TableRows<'_>> {
-        let schema = &self.blueprint.schema;
-        let unknown = || Error::unknown("table", id, schema.tables.iter().map(Table::id));
-        schema.position(id).map(|index| self.blueprint.table(index)).ok_or_else(unknown)
+        let unknown = || Error::unknown("table", id, self.blueprint.schema.tables.iter().map(Table::id));
+        self.find_table(id).ok_or_else(unknown)
     }
 
     pub fn users(&self) -> Option<TableRows<'_>> {

@@ -35,6 +35,9 @@ pub struct Destination {
     pub permission: load::guard::Permission,
 }
 
+/// Is told of each step of a long job as it begins: the table that it is about, and how many steps there are in all.
+pub type Watch<'a> = &'a dyn Fn(&str, usize);
+
 /// It can move between threads, and serves one at a time.
 pub struct Session {
     pub(super) seeded: Seeded,
@@ -69,24 +72,23 @@ impl Plan {
 }
 
 impl Destination {
-    /// The hosts that would be reached and are not this machine, decided without reaching any.
-    pub fn remote_hosts(&self) -> Result<Vec<String>> {
-        let address = self.database.as_deref().map(Address::parse).transpose()?;
-        let api = self.api.as_deref().map(Api::new).transpose()?;
+    /// The destination that will be used, if it is allowed. That is decided without reaching any host.
+    fn permitted(&self, schema: Option<&Source>) -> Result<Self> {
+        let mut destination = self.clone();
+        if let (None, None, Some(Source::Postgres(url))) = (&self.database, &self.api, schema) {
+            destination.database = Some(url.clone());
+        }
+        let address = destination.database.as_deref().map(Address::parse).transpose()?;
+        let api = destination.api.as_deref().map(Api::new).transpose()?;
         let hosts = address.iter().flat_map(Address::remote_hosts).chain(api.as_ref().and_then(Api::remote_host));
-        Ok(hosts.map(str::to_owned).collect())
+        self.permission.check(&hosts.collect::<Vec<_>>())?;
+        Ok(destination)
     }
 }
 
 impl Session {
     pub fn open(project: &Project, destination: &Destination) -> Result<Self> {
-        let mut destination = destination.clone();
-        if let (None, None, Some(Source::Postgres(url))) =
-            (&destination.database, &destination.api, &project.named_source)
-        {
-            destination.database = Some(url.clone());
-        }
-        destination.permission.check(&destination.remote_hosts()?.iter().map(String::as_str).collect::<Vec<_>>())?;
+        let destination = destination.permitted(project.named_source.as_ref())?;
         match &destination.api {
             Some(url) => Self::over_http(project, Api::new(url)?, &destination),
             None => Self::over_sql(project, destination.database.as_deref()),
@@ -217,4 +219,53 @@ fn connect(project: &Project, database: Option<&str>) -> Result<(Connection, Opt
     });
     let migrated = schema.and(migrated)?;
     Ok((migrated.connect()?, Some(migrated)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::load::guard::Permission;
+
+    const LOCAL_DATABASE: &str = "postgres://postgres@127.0.0.1:5/app";
+    const REMOTE_DATABASE: &str = "postgres://postgres@db.example.test/app";
+    const LOCAL_API: &str = "http://localhost:5";
+    const REMOTE_API: &str = "https://api.example.test";
+
+    fn destination(database: Option<&str>, api: Option<&str>) -> Destination {
+        Destination { database: database.map(String::from), api: api.map(String::from), ..Destination::default() }
+    }
+
+    fn refused_host(destination: &Destination, schema: Option<&Source>) -> Option<String> {
+        let error = destination.permitted(schema).err()?;
+        Some(error.message().split_once(" is not this machine").expect("only the guard objects").0.to_owned())
+    }
+
+    #[test]
+    fn a_remote_database_or_api_is_refused_even_beside_a_local_one() {
+        for (database, api, refused) in [
+            (None, None, None),
+            (Some(LOCAL_DATABASE), Some(LOCAL_API), None),
+            (Some(REMOTE_DATABASE), None, Some("db.example.test")),
+            (None, Some(REMOTE_API), Some("api.example.test")),
+            (Some(REMOTE_DATABASE), Some(LOCAL_API), Some("db.example.test")),
+            (Some(LOCAL_DATABASE), Some(REMOTE_API), Some("api.example.test")),
+        ] {
+            assert_eq!(refused_host(&destination(database, api), None).as_deref(), refused, "{database:?} {api:?}");
+        }
+    }
+
+    #[test]
+    fn naming_one_host_permits_no_other() {
+        let remote = |permission| Destination { permission, ..destination(Some(REMOTE_DATABASE), Some(REMOTE_API)) };
+        let named = Permission { any: false, hosts: vec!["db.example.test".into()] };
+        assert_eq!(refused_host(&remote(named), None).as_deref(), Some("api.example.test"));
+        assert_eq!(refused_host(&remote(Permission { any: true, hosts: Vec::new() }), None), None);
+    }
+
+    #[test]
+    fn the_database_that_gave_the_schema_is_guarded_when_the_plan_would_run_on_it() {
+        let schema = Source::Postgres(REMOTE_DATABASE.into());
+        assert_eq!(refused_host(&destination(None, None), Some(&schema)).as_deref(), Some("db.example.test"));
+        assert_eq!(refused_host(&destination(Some(LOCAL_DATABASE), None), Some(&schema)), None);
+    }
 }

@@ -134,3 +134,30 @@ fn each_constraint_gets_a_case_that_fails_without_it() {
             .prints(&format!("FAIL  parts: breaking {constraint} gives"));
     }
 }
+
+#[test]
+fn a_policy_that_casts_text_or_reads_the_whole_row_is_pinned_down() {
+    pinned_down(
+        "create table agents (id text primary key, region char(2) not null);
+         create table leads (id serial primary key, region char(2) not null, is_open boolean not null);
+         create function is_shown(lead leads) returns boolean language sql return lead.is_open;
+         alter table leads enable row level security;
+         create policy shown on leads for select using (is_shown(leads));
+         create policy local on leads for delete to authenticated
+           using (region in (select region from agents where id::uuid = auth.uid()));",
+    );
+}
+
+#[test]
+fn files_are_put_where_rows_would_have_them() {
+    pinned_down(
+        "create table teams (id uuid primary key);
+         create table members (team_id uuid references teams, user_id uuid references auth.users, primary key (team_id, user_id));
+         create table scans (id serial primary key, storage_path text not null unique, user_id uuid not null references auth.users);
+         insert into storage.buckets (id, name) values ('teams', 'teams'), ('scans', 'scans');
+         create policy team_folder on storage.objects to authenticated using (bucket_id = 'teams'
+           and (storage.foldername(name))[1] in (select team_id::text from members where user_id = auth.uid()));
+         create policy registered on storage.objects for select to authenticated using (bucket_id = 'scans'
+           and exists (select from scans where storage_path = name and user_id = auth.uid()));",
+    );
+}

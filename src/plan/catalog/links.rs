@@ -48,7 +48,7 @@ impl Catalog {
     fn keys_beside<'a>(&'a self, key: &'a ForeignKey) -> impl Iterator<Item = &'a ForeignKey> {
         let primary = self.get(&key.child).map_or(&[][..], |junction| &junction.primary_key);
         let is_primary = |key: &ForeignKey| key.pairs.iter().all(|(own, _)| primary.contains(own));
-        let siblings = self.foreign_keys.iter().filter(|other| other.child == key.child && other.name != key.name);
+        let siblings = self.keys_of(&key.child).iter().filter(|other| other.name != key.name);
         siblings.filter(move |other| is_primary(key) && is_primary(other))
     }
 }

@@ -38,6 +38,7 @@ const PLATFORM_SCHEMAS: [&str; 13] = [
     "vault",
 ];
 
+/// Relations, keys and policies are sorted by their table.
 #[derive(Debug, Default)]
 pub struct Catalog {
     pub relations: Vec<Relation>,
@@ -155,7 +156,7 @@ impl Catalog {
         }
         // With no search path, Postgres qualifies every name that it prints.
         connection.execute("savepoint catalog; set local search_path = ''; set local jit = off")?;
-        let catalog = Self {
+        let mut catalog = Self {
             relations: ask(connection, include_str!("relations.sql"))?,
             foreign_keys: ask(connection, include_str!("foreign_keys.sql"))?,
             policies: ask(connection, include_str!("policies.sql"))?,
@@ -165,6 +166,9 @@ impl Catalog {
             touched: OnceLock::new(),
         };
         connection.execute("rollback to catalog; release catalog")?;
+        catalog.relations.sort_by(|a, b| a.id.cmp(&b.id));
+        catalog.foreign_keys.sort_by(|a, b| a.child.cmp(&b.child));
+        catalog.policies.sort_by(|a, b| a.table.cmp(&b.table));
         Ok(catalog)
     }
 
@@ -174,7 +178,7 @@ impl Catalog {
     }
 
     pub fn get(&self, id: &Name) -> Option<&Relation> {
-        self.relations.iter().find(|relation| relation.id == *id)
+        belonging_to(id, &self.relations, |relation| &relation.id).first()
     }
 
     pub fn overloads(&self, written: &str) -> impl Iterator<Item = &Function> {
@@ -182,16 +186,15 @@ impl Catalog {
     }
 
     pub fn policies_on(&self, table: &Name) -> impl Iterator<Item = &Policy> {
-        self.policies.iter().filter(move |policy| policy.table == *table)
+        belonging_to(table, &self.policies, |policy| &policy.table).iter()
     }
 
-    /// The app's tables and views in the schemas that the API's roles can use.
-    pub fn exposed(&self) -> impl Iterator<Item = &Relation> {
-        self.relations.iter().filter(|relation| {
-            let is_granted = relation.grants.values().any(|verbs| !verbs.is_empty());
-            let is_served = is_granted || !relation.grants.is_empty() && !relation.is_partition;
-            is_served && !relation.is_extensions && !relation.id.is_platforms()
-        })
+    pub fn keys_of(&self, child: &Name) -> &[ForeignKey] {
+        belonging_to(child, &self.foreign_keys, |key| &key.child)
+    }
+
+    pub fn is_foreign(&self, table: &Name, column: &str) -> bool {
+        self.keys_of(table).iter().any(|key| key.pairs.iter().any(|(own, _)| own == column))
     }
 
     /// The tables behind a view, through any other views.
@@ -209,6 +212,11 @@ impl Catalog {
         found.retain(|relation| !relation.is_view);
         found
     }
+}
+
+fn belonging_to<'a, T>(table: &Name, sorted: &'a [T], table_of: fn(&T) -> &Name) -> &'a [T] {
+    let rest = &sorted[sorted.partition_point(|item| table_of(item) < table)..];
+    &rest[..rest.partition_point(|item| table_of(item) == table)]
 }
 
 pub fn is_platforms(schema: &str) -> bool {
@@ -238,6 +246,13 @@ impl fmt::Display for Name {
 }
 
 impl Relation {
+    /// Whether it is the app's, and in a schema that the API's roles can use.
+    pub fn is_exposed(&self) -> bool {
+        let is_granted = self.grants.values().any(|verbs| !verbs.is_empty());
+        let is_served = is_granted || !self.grants.is_empty() && !self.is_partition;
+        is_served && !self.is_extensions && !self.id.is_platforms()
+    }
+
     pub fn column(&self, name: &str) -> Option<&Column> {
         self.columns.iter().find(|column| column.name == name)
     }

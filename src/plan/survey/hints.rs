@@ -16,10 +16,18 @@ const CLAIM_GROUPS: [&str; 2] = ["app_metadata", "user_metadata"];
 /// Something that can be set.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Knob {
-    Column { table: Name, column: String },
+    Column {
+        table: Name,
+        column: String,
+    },
     Claim(String),
+    /// Leaves this table one row, since a policy's cast would fail on the others.
+    Lone(Name),
+    /// One of the stored files that may help, by its place among them.
+    File(usize),
 }
 
+#[derive(Default)]
 pub struct Hints {
     /// Each knob's likely values, the likeliest first.
     pub knobs: IndexMap<Knob, IndexSet<Value>>,
@@ -29,6 +37,10 @@ pub struct Hints {
     pub group: Option<&'static str>,
     /// The columns that could hold a user's id, each with whether it is compared with the caller's.
     pub user_columns: IndexMap<(Name, String), bool>,
+    /// The columns of the app's tables that are mentioned.
+    pub mentioned: IndexSet<(Name, String)>,
+    /// Those of them that hold text, and are read as UUIDs.
+    pub cast_to_uuid: IndexSet<(Name, String)>,
 }
 
 impl Hints {
@@ -45,7 +57,7 @@ impl Hints {
             texts.iter().flatten().any(|token| token.is(text) || token.string().is_some_and(|it| it == text))
         };
         let group = CLAIM_GROUPS.into_iter().find(|group| mentions(group));
-        let mut hints = Self { knobs: IndexMap::new(), literals, group, user_columns: IndexMap::new() };
+        let mut hints = Self { literals, group, ..Self::default() };
         for (number, tokens) in texts.iter().enumerate() {
             let named: IndexSet<String> = tokens.iter().filter_map(Token::name).collect();
             let is_read = |table: &&Relation| {
@@ -80,6 +92,7 @@ impl Hints {
             else {
                 continue;
             };
+            self.note_mention(table, column, &tokens[at + 1..]);
             let is_negated = tokens[..at]
                 .iter()
                 .rev()
@@ -87,11 +100,7 @@ impl Hints {
                 .take_while(|token| !token.is("and") && !token.is("or"))
                 .any(|token| token.is("not"));
             let mut values = wanted(column, &tokens[at + 1..], is_negated);
-            let is_key = table.primary_key == [column.name.as_str()]
-                || catalog
-                    .foreign_keys
-                    .iter()
-                    .any(|key| key.child == table.id && key.pairs.iter().any(|(own, _)| *own == column.name));
+            let is_key = table.primary_key == [column.name.as_str()] || catalog.is_foreign(&table.id, &column.name);
             let is_wordy = column.sql_type == "text" || column.sql_type.contains('.');
             // Compared with an argument, it wants what the policy passes in.
             if values.is_empty()
@@ -106,6 +115,15 @@ impl Hints {
                 self.knobs.entry(knob).or_default().extend(values);
             }
         }
+    }
+
+    fn note_mention(&mut self, table: &Relation, column: &Column, after: &[Token<'_>]) {
+        let mention = (table.id.clone(), column.name.clone());
+        let cast = &after[..after.len() - past_casts(after).len()];
+        if column.sql_type != "uuid" && cast.iter().any(|token| token.is("uuid")) {
+            self.cast_to_uuid.insert(mention.clone());
+        }
+        self.mentioned.extend((!table.id.is_platforms()).then_some(mention));
     }
 
     fn note_user_columns(&mut self, table: &Relation, tokens: &[Token<'_>]) {

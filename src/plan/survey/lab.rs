@@ -1,9 +1,10 @@
 //! What every probe draws on: the people, and the rows with their owners.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 
+use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
 
 use super::probe::{Person, Term};
@@ -84,30 +85,34 @@ impl<'a> Lab<'a> {
 
     /// The users that a row names, or else those that the rows it refers to name. Nearer ones come first.
     pub fn owners(&self, relation: &'a Relation, row: &Record) -> Result<Vec<usize>> {
-        let (mut owners, mut level) = (Vec::new(), vec![(relation, row.clone())]);
-        for _ in 0..=FURTHEST_OWNER {
-            let mut parents = Vec::new();
-            for (relation, row) in &level {
-                owners.extend(row.values().filter_map(|cell| self.user(cell)));
-                parents.extend(self.parents(relation, row)?);
+        let mut owners: IndexSet<usize> = self.users_in(row).collect();
+        let (mut level, mut seen) = (self.parents(relation, row)?, HashSet::new());
+        for distance in 1..=FURTHEST_OWNER {
+            level.retain(|&(table, place)| seen.insert((&table.id, place)));
+            for (table, place) in std::mem::take(&mut level) {
+                let row = &self.sample(table)?[place];
+                owners.extend(self.users_in(row));
+                if distance < FURTHEST_OWNER {
+                    level.extend(self.parents(table, row)?);
+                }
             }
-            level = parents;
-            level.truncate(SAMPLE as usize);
         }
-        Ok(owners.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect())
+        Ok(owners.into_iter().collect())
     }
 
-    fn parents(&self, relation: &Relation, row: &Record) -> Result<Vec<(&'a Relation, Record)>> {
+    fn users_in(&self, row: &Record) -> impl Iterator<Item = usize> {
+        row.values().filter_map(|cell| self.user(cell))
+    }
+
+    /// Each with its place in its table's sample.
+    fn parents(&self, relation: &Relation, row: &Record) -> Result<Vec<(&'a Relation, usize)>> {
         let mut parents = Vec::new();
-        for key in self.catalog.foreign_keys.iter().filter(|key| key.child == relation.id && !key.parent.is_platforms())
-        {
-            let Some(table) = self.catalog.get(&key.parent) else { continue };
-            let is_referred = |parent: &&Record| {
-                key.pairs.iter().all(|(own, theirs)| {
-                    row.get(own).is_some_and(|cell| !cell.is_null() && parent.get(theirs) == Some(cell))
-                })
-            };
-            parents.extend(self.sample(table)?.iter().find(is_referred).map(|parent| (table, parent.clone())));
+        for key in self.catalog.keys_of(&relation.id).iter().filter(|key| !key.parent.is_platforms()) {
+            let cell = |(own, theirs): &'a (String, String)| Some((theirs, row.get(own).filter(|it| !it.is_null())?));
+            let cells: Option<Vec<_>> = key.pairs.iter().map(cell).collect();
+            let Some((table, cells)) = self.catalog.get(&key.parent).zip(cells) else { continue };
+            let is_referred = |parent: &Record| cells.iter().all(|&(column, cell)| parent.get(column) == Some(cell));
+            parents.extend(self.sample(table)?.iter().position(is_referred).map(|place| (table, place)));
         }
         Ok(parents)
     }

@@ -1,6 +1,7 @@
 //! Writes a plan by asking the database: who can do what to which rows, and does any of it look like a leak?
 
 mod arrange;
+mod clause;
 mod constraints;
 mod files;
 mod findings;
@@ -16,15 +17,15 @@ mod witness;
 mod write;
 
 use serde::Serialize;
-use serde_json::Map;
 
 pub use findings::Finding;
 pub use grid::{Access, Grid};
 
 use super::assess::is_testable;
 use super::catalog::{AUTHENTICATED, Relation};
-use super::session::Session;
+use super::session::{Session, Watch};
 use crate::Result;
+use crate::rows::TableRows;
 use crate::schema::Role;
 use lab::Lab;
 use probe::Draft;
@@ -69,24 +70,13 @@ impl Section {
 }
 
 impl Session {
-    pub fn survey(&self, depth: Depth) -> Result<Survey> {
+    /// `watch` is told of each table as its turn comes.
+    pub fn survey(&self, depth: Depth, watch: Watch<'_>) -> Result<Survey> {
         let lab = Lab::new(self.sql("probing access")?, &self.seeded)?;
-        let mut sections = Vec::new();
-        if lab.catalog.roles.contains_key(AUTHENTICATED) {
-            for relation in lab.catalog.exposed() {
-                sections.push(examine(&lab, relation, depth, true)?);
-            }
-        }
-        // The API does not serve these, yet their policies guard stored files or are relied on by other policies.
-        let is_left = |relation: &&Relation| {
-            lab.catalog.policies_on(&relation.id).any(is_testable)
-                && !lab.catalog.exposed().any(|done| done.id == relation.id)
-        };
-        for relation in lab.catalog.relations.iter().filter(|_| depth == Depth::Plan).filter(is_left) {
-            sections.push(examine(&lab, relation, depth, false)?);
-        }
-        if depth == Depth::Plan {
-            add_constraints(&lab, &mut sections)?;
+        let (agenda, mut sections) = (agenda(&lab, depth), Vec::new());
+        for &(relation, is_exposed) in &agenda {
+            watch(&relation.id.to_string(), agenda.len());
+            sections.push(examine(&Subject::new(&lab, relation)?, depth, is_exposed)?);
         }
         Ok(Survey {
             plan: write::plan(&sections),
@@ -97,11 +87,28 @@ impl Session {
     }
 }
 
-fn examine<'a>(lab: &'a Lab<'a>, relation: &'a Relation, depth: Depth, is_exposed: bool) -> Result<Section> {
-    let subject = Subject::new(lab, relation)?;
+/// The tables and views to examine, each with whether the API serves it. One that it does not serve may still have
+/// constraints, or policies that guard stored files or that other policies rely on.
+fn agenda<'a>(lab: &Lab<'a>, depth: Depth) -> Vec<(&'a Relation, bool)> {
+    let has_api = lab.catalog.roles.contains_key(AUTHENTICATED);
+    let has_rules = |relation: &Relation| {
+        lab.catalog.policies_on(&relation.id).any(is_testable) || app_rows(lab, relation).is_some()
+    };
+    let relations = lab.catalog.relations.iter().map(|relation| (relation, has_api && relation.is_exposed()));
+    let mut agenda: Vec<_> =
+        relations.filter(|(relation, is_exposed)| *is_exposed || depth == Depth::Plan && has_rules(relation)).collect();
+    agenda.sort_by_key(|(_, is_exposed)| !is_exposed);
+    agenda
+}
+
+fn app_rows<'a>(lab: &Lab<'a>, relation: &Relation) -> Option<TableRows<'a>> {
+    lab.seeded.find_table(&relation.id.to_string()).filter(|rows| rows.table().role == Role::App)
+}
+
+fn examine(subject: &Subject<'_>, depth: Depth, is_exposed: bool) -> Result<Section> {
+    let mut section = Section { table: subject.relation.id.to_string(), ..Section::default() };
     subject.with_clauses(|| {
-        let mut section = Section { table: relation.id.to_string(), ..Section::default() };
-        let stage = subject.stage(&[], &Map::new(), &subject.policies, &subject.everybody())?.unwrap_or_default();
+        let stage = subject.seeded_stage()?;
         if is_exposed {
             let cast = subject.cast(&stage);
             let mut rounds = subject.rounds(&cast)?;
@@ -109,22 +116,10 @@ fn examine<'a>(lab: &'a Lab<'a>, relation: &'a Relation, depth: Depth, is_expose
             section.access = Some(subject.access(&rounds));
             section.drafts = rounds::condensed(rounds);
         }
-        if depth == Depth::Plan {
-            subject.add_witnesses(&stage, &mut section.drafts)?;
-        }
-        Ok(section)
-    })
-}
-
-fn add_constraints<'a>(lab: &'a Lab<'a>, sections: &mut Vec<Section>) -> Result<()> {
-    for rows in lab.seeded.blueprint.tables().into_iter().filter(|rows| rows.table().role == Role::App) {
-        let table = rows.table().id();
-        let Some(relation) = lab.catalog.relation(&table) else { continue };
-        let breaches = Subject::new(lab, relation)?.breaches(rows)?;
-        match sections.iter_mut().find(|section| section.table == table) {
-            Some(section) => section.breaches = breaches,
-            None => sections.push(Section { table, breaches, ..Section::default() }),
-        }
+        if depth == Depth::Plan { subject.add_witnesses(&stage, &mut section.drafts) } else { Ok(()) }
+    })?;
+    if let Some(rows) = app_rows(subject.lab, subject.relation).filter(|_| depth == Depth::Plan) {
+        section.breaches = subject.breaches(rows)?;
     }
-    Ok(())
+    Ok(section)
 }

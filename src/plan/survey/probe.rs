@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::Result;
-use crate::plan::catalog::ANON;
+use crate::plan::catalog::{ANON, Policy};
 use crate::plan::columns::{Field, Item, Selection};
 use crate::plan::criteria::{Criterion, Kind};
 use crate::plan::identity::Identity;
@@ -49,19 +49,21 @@ pub struct Ask {
     pub table: String,
     pub values: Fields,
     pub filter: Fields,
+    /// Whether the filter, of one column, picks the row to leave alone.
+    pub spares: bool,
     /// What is read or returned, unless that is everything or nothing.
     pub column: Option<String>,
 }
 
 impl Ask {
     pub fn new(verb: Verb, table: String) -> Self {
-        Self { verb, table, values: Vec::new(), filter: Vec::new(), column: None }
+        Self { verb, table, values: Vec::new(), filter: Vec::new(), spares: false, column: None }
     }
 
     pub fn by(&self, who: Identity) -> Call {
         let equal = |(column, term): &(String, Term)| {
             let (field, value) = (Field::named(column), term.value.clone());
-            Condition::Compare(Comparison { field, negated: false, operator: Operator::Eq, value })
+            Condition::Compare(Comparison { field, negated: self.spares, operator: Operator::Eq, value })
         };
         let read =
             |column: &String| Selection(vec![Item::Column { alias: None, field: Field::named(column), cast: None }]);
@@ -90,6 +92,10 @@ impl Person {
 
     pub fn is_visitor(&self) -> bool {
         self.role() == ANON
+    }
+
+    pub fn is_bound_by(&self, policy: &Policy) -> bool {
+        policy.binds.iter().any(|role| role == self.role())
     }
 
     /// The same user, with more in their token.

@@ -53,11 +53,11 @@ impl<'a> Subject<'a> {
         let strangers =
             stored().filter(|it| Some(&it.row.cells) == row.map(|row| &row.cells) && closeness(it).is_none());
         let stranger = match strangers.min_by_key(|it| power(it)) {
-            Some(standing) => &standing.person,
+            Some(standing) => &*standing.person,
             None if owner.is_none() => self.users.first().copied().unwrap_or(&self.lab.outsider),
             None => &self.lab.outsider,
         };
-        Cast { row, owner: owner.map(|it| &it.person), stranger }
+        Cast { row, owner: owner.map(|it| &*it.person), stranger }
     }
 
     pub fn rounds(&self, cast: &Cast<'_>) -> Result<Vec<Round>> {

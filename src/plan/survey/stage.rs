@@ -1,17 +1,24 @@
 //! Which policies pass for whom on which row. Knowing that, a probe can be aimed and need not be guessed.
 
+use std::rc::Rc;
+
 use serde_json::{Map, Value, json};
 
-use super::probe::{self, Ask, Person};
+use super::clause::Clause;
+use super::probe::{Ask, Person};
 use super::subject::{Row, Subject};
 use crate::Result;
 use crate::plan::catalog::Policy;
 use crate::plan::identity::Identity;
 use crate::plan::request::{Verb, joined};
-use crate::schema::quote_name;
+use crate::plan::runner::Runner;
+
+const QUESTIONS: [&str; 2] = [
+    "select pg_temp.passes(clause, role, claims, records) from json_to_recordset(",
+    ") question (clause int, role text, claims json, records json)",
+];
 
 /// A state of the database, and everybody's standing in it.
-#[derive(Default)]
 pub struct Stage<'a> {
     /// What leads from the seeded rows to this state.
     pub given: Vec<Ask>,
@@ -20,7 +27,7 @@ pub struct Stage<'a> {
 
 /// One person before one row.
 pub struct Standing<'a> {
-    pub person: Person,
+    pub person: Rc<Person>,
     pub row: Row,
     /// Whether the row is in the table. If not, it is one that might be inserted.
     pub is_stored: bool,
@@ -32,95 +39,73 @@ impl Standing<'_> {
         clause.is_some_and(|clause| self.passed.contains(&clause))
     }
 
-    pub fn is_bound_by(&self, policy: &Policy) -> bool {
-        policy.binds.iter().any(|role| role == self.person.role())
-    }
-
     pub fn satisfies(&self, policy: &Policy, verb: Verb) -> bool {
-        policy.covers(verb) && self.is_bound_by(policy) && policy.clauses_for(verb).all(|clause| self.passes(clause))
+        policy.covers(verb)
+            && self.person.is_bound_by(policy)
+            && policy.clauses_for(verb).all(|clause| self.passes(clause))
     }
 }
 
 impl<'a> Subject<'a> {
-    fn clauses(&self) -> indexmap::IndexSet<&'a str> {
-        self.policies.iter().flat_map(|policy| policy.clauses()).collect()
-    }
-
-    /// Does `work` while each clause can be called as a function over any rows. A function is parsed once, with our
-    /// rights, as a policy is; and it runs with the caller's.
+    /// Does `work` while each clause can be called as a function.
     pub fn with_clauses<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let (table, alias) = (self.relation.id.sql(), quote_name(&self.relation.id.1));
-        let define = |(number, clause)| {
-            let rows = format!("json_populate_recordset(null::{table}, $1) {alias}");
-            let function = format!("function pg_temp.clause_{number}(json)");
-            let body = format!("array(select {clause} from {rows})");
-            format!("create {function} returns boolean[] return {body}; grant execute on {function} to public")
-        };
-        let definitions = self.clauses().into_iter().enumerate().map(define);
+        let definitions = self.clauses.iter().enumerate().map(|(number, it)| it.definition(self.relation, number));
         self.lab.runner.with_change(&joined(definitions.chain([include_str!("passes.sql").to_owned()]), "; "), work)
     }
 
-    /// `None` if the rows cannot be arranged so. Only `policies` are looked at, and only for `people`.
-    pub fn stage(
-        &self,
-        given: &[Ask],
-        claims: &Map<String, Value>,
-        policies: &[&Policy],
-        people: &[&Person],
-    ) -> Result<Option<Stage<'a>>> {
-        probe::given(self.lab.runner, given, || {
-            let is_touched = given.iter().any(|ask| ask.table == self.relation.id.to_string());
-            let stored = if is_touched { self.recognise(&self.lab.read(self.relation)?) } else { self.rows.clone() };
-            let people: Vec<Person> = people.iter().map(|person| person.claiming(claims)).collect();
-            Ok(Stage { given: given.to_vec(), standings: self.standings(people, &stored, policies)? })
-        })
+    pub fn seeded_stage(&self) -> Result<Stage<'a>> {
+        let standings = self.standings(&self.everybody(), &Map::new(), &self.rows, &self.policies)?;
+        self.lab.runner.restore()?;
+        Ok(Stage { given: Vec::new(), standings })
     }
 
     pub fn everybody(&self) -> Vec<&'a Person> {
         self.users.iter().copied().chain([&self.lab.visitor, &self.lab.outsider]).collect()
     }
 
-    fn standings(&self, people: Vec<Person>, stored: &[Row], policies: &[&Policy]) -> Result<Vec<Standing<'a>>> {
-        let (mut standings, mut questions, mut subjects) = (Vec::new(), Vec::new(), Vec::new());
-        for person in people {
-            let binding = || policies.iter().filter(|policy| policy.binds.iter().any(|role| role == person.role()));
-            let may_insert = binding().any(|policy| policy.covers(Verb::Insert));
-            let imagined: Vec<Row> =
-                stored.iter().filter(|_| may_insert).flat_map(|row| self.adoptions(row, &person)).collect();
-            for (number, clause) in self.clauses().into_iter().enumerate() {
-                if binding().any(|policy| policy.clauses().any(|own| own == clause)) {
-                    let (role, claims) = (person.role(), &person.identity.claims);
-                    questions
-                        .push(json!({"clause": number, "role": role, "claims": claims, "imagined": cells(&imagined)}));
-                    subjects.push((clause, standings.len()));
-                }
+    /// The table's rows, in a database to which `given` has been done.
+    pub fn rows_after(&self, given: &[Ask]) -> Result<Vec<Row>> {
+        let is_touched = given.iter().any(|ask| ask.table == self.relation.id.to_string());
+        Ok(if is_touched { self.recognise(&self.lab.read(self.relation)?) } else { self.rows.clone() })
+    }
+
+    /// In the database as it is now, with `claims` added to each token. Only `policies` are looked at.
+    pub fn standings(
+        &self,
+        people: &[&Person],
+        claims: &Map<String, Value>,
+        stored: &[Row],
+        policies: &[&Policy],
+    ) -> Result<Vec<Standing<'a>>> {
+        let (mut standings, mut questions, mut asked) = (Vec::new(), Vec::new(), Vec::new());
+        for person in people.iter().map(|person| Rc::new(person.claiming(claims))) {
+            let binding: Vec<&Policy> = policies.iter().copied().filter(|policy| person.is_bound_by(policy)).collect();
+            let first = standings.len();
+            standings.extend(self.unjudged(&person, stored, binding.iter().any(|policy| policy.covers(Verb::Insert))));
+            let is_binding = |clause: &Clause<'_>| binding.iter().any(|it| it.clauses().any(|own| own == clause.text));
+            for (number, clause) in self.clauses.iter().enumerate().filter(|(_, clause)| is_binding(clause)) {
+                let (records, places) = clause.records(standings[first..].iter().map(|standing| &standing.row));
+                let (role, claims) = (person.role(), &person.identity.claims);
+                questions.push(json!({"clause": number, "role": role, "claims": claims, "records": records}));
+                asked.push((clause.text, first, places));
             }
-            let rows = stored.iter().map(|row| (row.clone(), true)).chain(imagined.into_iter().map(|row| (row, false)));
-            standings.extend(rows.map(|(row, is_stored)| Standing {
-                person: person.clone(),
-                row,
-                is_stored,
-                passed: Vec::new(),
-            }));
         }
-        let pieces = [
-            "select pg_temp.passes(clause, role, claims, (",
-            "::jsonb || imagined)::json) from json_to_recordset(",
-            ") question (clause int, role text, claims json, imagined jsonb)",
-        ];
-        let answers = self.lab.query(
-            &Identity::administrator(),
-            pieces.map(str::to_owned).into(),
-            vec![cells(stored), questions.into()],
-        )?;
-        for ((clause, first), answer) in subjects.into_iter().zip(answers) {
-            let verdicts = answer["passes"].as_array().into_iter().flatten().zip(&mut standings[first..]);
-            verdicts.filter(|(passes, _)| **passes == true).for_each(|(_, standing)| standing.passed.push(clause));
+        if questions.is_empty() {
+            return Ok(standings);
+        }
+        let pieces = QUESTIONS.map(str::to_owned).into();
+        let answers = self.lab.query(&Identity::administrator(), pieces, vec![questions.into()])?;
+        for ((clause, first, places), answer) in asked.into_iter().zip(answers) {
+            let passing = standings[first..].iter_mut().zip(places).filter(|(_, at)| answer["passes"][at] == true);
+            passing.for_each(|(standing, _)| standing.passed.push(clause));
         }
         Ok(standings)
     }
-}
 
-fn cells(rows: &[Row]) -> Value {
-    rows.iter().map(|row| Value::Object((*row.cells).clone())).collect()
+    /// One person before each stored row, and before those that they might insert.
+    fn unjudged(&self, person: &Rc<Person>, stored: &[Row], may_insert: bool) -> Vec<Standing<'a>> {
+        let imagined = stored.iter().filter(|_| may_insert).flat_map(|row| self.adoptions(row, person));
+        let rows = stored.iter().map(|row| (row.clone(), true)).chain(imagined.map(|row| (row, false)));
+        rows.map(|(row, is_stored)| Standing { person: person.clone(), row, is_stored, passed: Vec::new() }).collect()
+    }
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use serde_json::{Value, json};
 
+use super::clause::Clause;
 use super::lab::Lab;
 use super::probe::{Ask, Fields, Person, Probe, Term};
 use crate::Result;
@@ -25,6 +26,7 @@ pub struct Subject<'a> {
     pub lab: &'a Lab<'a>,
     pub relation: &'a Relation,
     pub policies: Vec<&'a Policy>,
+    pub clauses: Vec<Clause<'a>>,
     pub rows: Vec<Row>,
     /// The signed-in users worth trying: the rows' owners, and some others.
     pub users: Vec<&'a Person>,
@@ -47,21 +49,23 @@ pub struct Row {
 
 impl<'a> Subject<'a> {
     pub fn new(lab: &'a Lab<'a>, relation: &'a Relation) -> Result<Self> {
-        let planned = lab.seeded.table(&relation.id.to_string()).ok();
+        let planned = lab.seeded.find_table(&relation.id.to_string());
         let mut seeded = Vec::new();
         for (rows, number) in
             planned.iter().flat_map(|&rows| (0..rows.len().min(MOST_ROWS as u64)).map(move |n| (rows, n)))
         {
             seeded.push((lab.seeded.reference(rows, number), lab.seeded.row(rows, number)?));
         }
-        let (policies, table) = (lab.catalog.policies_on(&relation.id).collect(), planned.map(|rows| rows.table()));
-        let clauses = lab.catalog.policies_on(&relation.id).flat_map(Policy::clauses);
-        let names_in_policies = clauses.flat_map(Tokens::new).filter_map(|token| token.name()).collect();
+        let policies: Vec<&Policy> = lab.catalog.policies_on(&relation.id).collect();
+        let (clauses, table) = (Clause::all_of(relation, &policies), planned.map(|rows| rows.table()));
+        let tokens = clauses.iter().flat_map(|clause| Tokens::new(clause.text));
+        let names_in_policies = tokens.filter_map(|token| token.name()).collect();
         let sample = lab.sample(relation)?;
         let mut subject = Self {
             lab,
             relation,
             policies,
+            clauses,
             rows: Vec::new(),
             users: Vec::new(),
             key: Vec::new(),
@@ -155,8 +159,7 @@ impl<'a> Subject<'a> {
     }
 
     pub fn is_foreign(&self, column: &str) -> bool {
-        let mut keys = self.lab.catalog.foreign_keys.iter().filter(|key| key.child == self.relation.id);
-        keys.any(|key| key.pairs.iter().any(|(own, _)| own == column))
+        self.lab.catalog.is_foreign(&self.relation.id, column)
     }
 
     pub fn is_read_by_policy(&self, column: &str) -> bool {

@@ -4,6 +4,7 @@ use super::probe::{Ask, Draft, Person, Probe, Term};
 use super::stage::{Stage, Standing};
 use super::subject::{Row, Subject, names};
 use crate::Result;
+use crate::plan::assess::is_testable;
 use crate::plan::catalog::Policy;
 use crate::plan::mutant::{Change, Mutant};
 use crate::plan::request::Verb;
@@ -13,7 +14,7 @@ const MOST_TRIES: usize = 4;
 
 impl<'a> Subject<'a> {
     pub fn add_witnesses(&self, seeded: &Stage<'a>, drafts: &mut Vec<Draft>) -> Result<()> {
-        for policy in &self.policies {
+        for policy in self.policies.iter().filter(|policy| is_testable(policy)) {
             let mut arranged = [(true, None), (false, None)];
             for mutant in Mutant::all_of(policy).filter(|mutant| mutant.without_effect(self.lab.catalog).is_none()) {
                 if self.first_to_fail(mutant, drafts)?.is_some() {
@@ -99,7 +100,7 @@ impl<'a> Subject<'a> {
         let others =
             Mutant { policy, change: Change::Tighten }.siblings(self.lab.catalog, standing.person.role(), verb);
         let is_admitted = others.iter().any(|other| other.is_permissive && standing.satisfies(other, verb));
-        standing.is_bound_by(policy)
+        standing.person.is_bound_by(policy)
             && self.relation.allows(standing.person.role(), verb)
             && (standing.is_stored || verb == Verb::Insert)
             && standing.satisfies(policy, verb) == admits

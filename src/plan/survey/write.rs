@@ -12,7 +12,6 @@ use crate::plan::criteria::Criterion;
 use crate::plan::model::{Actor, VERSION};
 use crate::plan::report::one_line;
 use crate::plan::request::{Verb, joined};
-
 use crate::plan::template::escaped;
 
 const INTRODUCTION: &str = "\
@@ -90,10 +89,14 @@ fn request(ask: &Ask) -> Map<String, Value> {
     let written = |fields: &Fields, name: fn(&str) -> String| -> Value {
         fields.iter().map(|(column, term)| (name(column), term.written.clone())).collect()
     };
+    let mut filter = written(&ask.filter, spelt);
+    for value in filter.as_object_mut().into_iter().flat_map(Map::values_mut).filter(|_| ask.spares) {
+        *value = json!({"not": value});
+    }
     let entries = [
         (ask.verb.name(), Some(json!(ask.table))),
         ("values", matches!(ask.verb, Verb::Insert | Verb::Update).then(|| written(&ask.values, str::to_owned))),
-        ("where", (!ask.filter.is_empty()).then(|| written(&ask.filter, spelt))),
+        ("where", (!ask.filter.is_empty()).then_some(filter)),
         (
             if ask.verb.writes() { "returning" } else { "columns" },
             ask.column.as_deref().map(|column| json!(spelt(column))),

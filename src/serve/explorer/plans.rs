@@ -65,7 +65,7 @@ pub async fn history(State(app): Shared, SeedName(name): SeedName, query: Parame
 pub async fn access(State(app): Shared, SeedName(name): SeedName) -> Answer {
     app.json(move |app| {
         app.plans.with_session(&project(app, &name)?, |session| {
-            let survey = session.survey(Depth::Grid)?;
+            let survey = session.survey(Depth::Grid, &|_, _| {})?;
             let findings: Vec<String> = survey.findings.iter().map(ToString::to_string).collect();
             Ok(json!({"grid": survey.grid, "findings": findings}))
         })
