@@ -2,7 +2,6 @@
 
 mod from_graph;
 mod from_table;
-mod postgres;
 mod spark;
 mod typescript;
 
@@ -10,7 +9,7 @@ use std::str::FromStr;
 
 use serde_json::{Map, Value, json};
 
-use crate::format::sql::create_tables;
+use crate::format::sql::define_tables;
 use crate::schema::{Dialect, Role, Schema, Table};
 use crate::{Error, Result};
 
@@ -45,11 +44,7 @@ pub fn export(schema: &Schema, chosen: &[usize], language: Language, dialect: Di
     let own: Vec<&Table> =
         tables.iter().copied().filter(|table| table.role == Role::App || !chosen.is_empty()).collect();
     match language {
-        Language::Ddl if [schema.dialect, dialect] == [Dialect::Postgres; 2] => postgres::definitions(schema, &tables),
-        Language::Ddl => {
-            let part = Schema { tables: tables.into_iter().cloned().collect(), ..schema.clone() };
-            create_tables(&part, dialect).trim_start().into()
-        }
+        Language::Ddl => define_tables(schema, &tables, dialect),
         Language::JsonSchema => pretty(&json_schema(schema, &own)),
         Language::TypeScript => typescript::declarations(&definitions(schema, &own)),
         Language::Spark => match own[..] {

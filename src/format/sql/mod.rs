@@ -9,7 +9,7 @@ mod trials;
 use std::ops::Range;
 use std::str::FromStr;
 
-pub use ddl::create_tables;
+pub use ddl::{create_tables, define_tables};
 pub use other::MYSQL_SETTINGS;
 pub use postgres::{
     Postgres, PostgresValues, advance_sequence, key_known_to_triggers, live_trigger_warning, sequence_ends,

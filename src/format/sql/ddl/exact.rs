@@ -1,24 +1,22 @@
 //! A Postgres schema's tables as they were defined: with their own types, defaults, indexes and functions, which the
-//! [portable statements](crate::format::sql::create_tables) give up. Policies and triggers are not in the model.
+//! [portable statements](super::portable) give up. Policies and triggers are not in the model.
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::schema::{
-    Check, Column, ForeignKey, Function, KeyPart, Role, Schema, Table, Type, Unique, quote_name, quote_text,
-};
+use super::clauses::{self, check, constraint, is_plain, list};
+use crate::schema::Dialect::Postgres;
+use crate::schema::{Column, ForeignKey, Function, Role, Schema, Table, Type, Unique, quote_name, quote_text};
 
-/// Creates `tables` and all that they need. A foreign key to any other table is left out.
+/// Creates `tables` and all that they need.
 pub fn definitions(schema: &Schema, tables: &[&Table]) -> String {
     let mut ddl = Ddl { schema, needs: Needs::default() };
     let created: Vec<String> = tables.iter().map(|table| ddl.table(table)).collect();
     let functions: Vec<String> = schema.functions.iter().map(|function| ddl.function(function)).collect();
-    let is_created = |key: &&ForeignKey| tables.iter().any(|parent| parent.id() == key.parent);
     let own = tables.iter().filter(|table| table.role == Role::App);
-    let keys =
-        own.flat_map(|table| table.foreign_keys.iter().filter(is_created).map(|key| foreign_key(schema, table, key)));
+    let keys = own.flat_map(|table| table.foreign_keys.iter().filter_map(|key| foreign_key(table, key, tables)));
 
     let Needs { schemas, extensions, types, sequences, domain_checks } = ddl.needs;
-    let schemas = schemas.iter().map(|name| format!("CREATE SCHEMA IF NOT EXISTS {name};\n"));
+    let schemas = schemas.iter().map(|name| clauses::create_schema(name));
     let relaxed = if functions.is_empty() { "" } else { "SET check_function_bodies = off;\n" };
     let sections: [String; 8] = [
         schemas.collect(),
@@ -53,42 +51,20 @@ impl Ddl<'_> {
     /// A platform's table is created only where the platform has not done so.
     fn table(&mut self, table: &Table) -> String {
         self.need_schema_of(&table.sql_name());
-        let guard = if table.role == Role::App { "" } else { "IF NOT EXISTS " };
         let mut lines: Vec<String> = table.columns.iter().map(|column| self.column(column)).collect();
-        let is_constraint =
-            |unique: &&Unique| unique.predicate.is_none() && unique.columns().count() == unique.parts.len();
-        lines.extend(table.uniques.iter().filter(is_constraint).map(|unique| {
-            let kind = if unique.primary { "PRIMARY KEY" } else { "UNIQUE" };
-            format!("CONSTRAINT {} {kind}{} ({})", quote_name(&unique.name), nulls(unique), parts(&unique.parts))
-        }));
+        let (plain, indexed): (Vec<_>, Vec<_>) = table.uniques.iter().partition(|key| is_plain(key));
+        lines.extend(plain.iter().map(|key| constraint(&key.name, &clauses::key(key, nulls(key), Postgres))));
         lines.extend(table.checks.iter().map(check));
         for exclusion in &table.exclusions {
             self.need_extension("btree_gist", "");
-            let parts: Vec<_> =
-                exclusion.parts.iter().map(|(key, operator)| format!("{} WITH {operator}", part(key))).collect();
-            let name = quote_name(&exclusion.name);
-            lines.push(format!(
-                "CONSTRAINT {name} EXCLUDE USING gist ({}){}",
-                parts.join(", "),
-                filter(&exclusion.predicate)
-            ));
+            let parts =
+                list(&exclusion.parts, |(key, operator)| format!("{} WITH {operator}", clauses::part(key, Postgres)));
+            let clause = format!("EXCLUDE USING gist ({parts}){}", filter(&exclusion.predicate));
+            lines.push(constraint(&exclusion.name, &clause));
         }
-        let indexes =
-            table.uniques.iter().filter(|unique| table.role == Role::App && !is_constraint(unique)).map(|unique| {
-                let (name, on) = (quote_name(&unique.name), table.sql_name());
-                format!(
-                    "CREATE UNIQUE INDEX {name} ON {on} ({}){}{};\n",
-                    parts(&unique.parts),
-                    nulls(unique),
-                    filter(&unique.predicate)
-                )
-            });
-        format!(
-            "CREATE TABLE {guard}{} (\n  {}\n);\n{}",
-            table.sql_name(),
-            lines.join(",\n  "),
-            indexes.collect::<String>()
-        )
+        let is_own = table.role == Role::App;
+        let indexes: String = indexed.iter().filter(|_| is_own).map(|key| index(table, key)).collect();
+        clauses::create_table(table, &lines, !is_own, Postgres) + &indexes
     }
 
     fn column(&mut self, column: &Column) -> String {
@@ -168,7 +144,9 @@ impl Ddl<'_> {
             Type::Ltree => return self.need_extension("ltree", name),
             Type::Vector { .. } => return self.need_extension("vector", name),
             Type::Postgis { .. } => return self.need_extension("postgis", name),
-            Type::Enum { labels, .. } => format!("CREATE TYPE {name} AS ENUM ({});\n", literals(labels)),
+            Type::Enum { labels, .. } => {
+                format!("CREATE TYPE {name} AS ENUM ({});\n", list(labels, |label| quote_text(label)))
+            }
             Type::Range(bound) if name.contains('.') => format!("CREATE TYPE {name} AS RANGE (subtype = {bound});\n"),
             Type::Composite { fields, .. } => {
                 fields.iter().for_each(|field| self.need_type(&field.ty, &field.ty.to_string()));
@@ -209,33 +187,17 @@ impl Ddl<'_> {
     }
 }
 
-fn foreign_key(schema: &Schema, table: &Table, key: &ForeignKey) -> String {
-    let list = |names: &[String]| names.iter().map(|name| quote_name(name)).collect::<Vec<_>>().join(", ");
-    let parent = schema.position(&key.parent).map(|place| schema.tables[place].sql_name()).unwrap_or_default();
-    format!(
-        "ALTER TABLE {} ADD CONSTRAINT {} FOREIGN KEY ({}) REFERENCES {parent} ({}){}{};\n",
-        table.sql_name(),
-        quote_name(&key.name),
-        list(&key.columns),
-        list(&key.parent_columns),
-        if key.match_full { " MATCH FULL" } else { "" },
-        if key.deferrable { " DEFERRABLE" } else { "" },
-    )
+/// `None` if the parent is not among the `tables`.
+fn foreign_key(table: &Table, key: &ForeignKey, tables: &[&Table]) -> Option<String> {
+    let clause = clauses::foreign_key(key, tables.iter().find(|parent| parent.id() == key.parent)?, Postgres);
+    let matching = if key.match_full { " MATCH FULL" } else { "" };
+    let timing = if key.deferrable { " DEFERRABLE" } else { "" };
+    Some(format!("{}{matching}{timing};\n", clauses::add_constraint(table, &key.name, &clause)))
 }
 
-fn check(check: &Check) -> String {
-    format!("CONSTRAINT {} CHECK ({})", quote_name(&check.name), check.expression)
-}
-
-fn part(part: &KeyPart) -> String {
-    match part {
-        KeyPart::Column(name) => quote_name(name),
-        KeyPart::Expression { expression, .. } => format!("({expression})"),
-    }
-}
-
-fn parts(parts: &[KeyPart]) -> String {
-    parts.iter().map(part).collect::<Vec<_>>().join(", ")
+fn index(table: &Table, key: &Unique) -> String {
+    let (name, on, parts) = (quote_name(&key.name), table.sql_name(), clauses::parts(&key.parts, Postgres));
+    format!("CREATE UNIQUE INDEX {name} ON {on} ({parts}){}{};\n", nulls(key), filter(&key.predicate))
 }
 
 fn nulls(unique: &Unique) -> &'static str {
@@ -244,8 +206,4 @@ fn nulls(unique: &Unique) -> &'static str {
 
 fn filter(predicate: &Option<String>) -> String {
     predicate.as_ref().map_or_else(String::new, |predicate| format!(" WHERE ({predicate})"))
-}
-
-fn literals(labels: &[String]) -> String {
-    labels.iter().map(|label| quote_text(label)).collect::<Vec<_>>().join(", ")
 }
