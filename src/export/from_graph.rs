@@ -57,8 +57,10 @@ impl Writer<'_> {
         schema.into()
     }
 
-    fn notes(&self, notes: &Notes) -> impl Iterator<Item = (String, Value)> {
+    fn notes(&mut self, notes: &Notes) -> impl Iterator<Item = (String, Value)> {
         [
+            ("contentMediaType", notes.content.map(|_| "application/json".into())),
+            ("contentSchema", self.one(notes.content)),
             ("format", notes.format.clone().map(Value::from)),
             ("examples", (!notes.examples.is_empty()).then(|| notes.examples.clone().into())),
             ("readOnly", notes.read_only.then_some(true.into())),

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::keywords::Keywords;
 use super::resources::{Location, Resources};
-use super::{Draft, Graph, Id, Loader, Node, Regex, Rule};
+use super::{Draft, Graph, Id, Kinds, Loader, Members, Node, Notes, Regex, Rule};
 
 const MOST_NODES: usize = 2_000_000;
 /// How many `$ref`s, `allOf`s and the like may follow each other without entering a property or an item.
@@ -64,6 +64,20 @@ impl<'a> Compiler<'a> {
             self.nodes[id.index()] = Keywords::read(self, schema, &location, &anchors)?;
         }
         Ok(added)
+    }
+
+    /// Adds the schema of an object whose properties are described in several places, as an operation's parameters are.
+    pub fn add_object(&mut self, spot: &Spot, fields: Vec<Field>) -> Result<Id, Problem> {
+        let (mut members, mut required) = (Members::default(), Vec::new());
+        for Field { name, schema, is_required, examples } in fields {
+            let (pointer, rules) = (self.resources.pointer(&schema.0), vec![Rule::Ref(self.add(&schema)?)]);
+            required.extend(is_required.then(|| name.clone()));
+            let id = self.push(Node { pointer, rules, notes: Notes { examples, ..Notes::default() } });
+            members.named.insert(name, id);
+        }
+        let mut rules = vec![Rule::Type(Kinds::OBJECT), Rule::Properties(Box::new(members))];
+        rules.extend((!required.is_empty()).then_some(Rule::Required(required)));
+        Ok(self.push(Node { pointer: self.resources.pointer(&spot.0), rules, notes: Notes::default() }))
     }
 
     pub fn node(&self, id: Id) -> &Node {
@@ -140,6 +154,14 @@ impl<'a> Compiler<'a> {
     }
 }
 
+/// A property for [`Compiler::add_object`].
+pub struct Field {
+    pub name: String,
+    pub schema: Spot,
+    pub is_required: bool,
+    pub examples: Vec<Value>,
+}
+
 /// A place in one of a [`Compiler`]'s documents.
 #[derive(Clone, Debug)]
 pub struct Spot(Location);
@@ -157,8 +179,8 @@ impl Spot {
 pub(super) fn check_structure(nodes: &[Node]) -> Result<(), Problem> {
     let mut reaches = vec![None; nodes.len()];
     for (index, node) in nodes.iter().enumerate() {
-        let mut children = node.rules.iter().flat_map(|rule| rule.in_place().into_iter().chain(rule.inner()));
-        if children.any(|id| id.index() >= nodes.len()) {
+        let children = node.rules.iter().flat_map(|rule| rule.in_place().into_iter().chain(rule.inner()));
+        if children.chain(node.notes.content).any(|id| id.index() >= nodes.len()) {
             return Err(Problem { pointer: node.pointer.clone(), message: format!("definition {index} is damaged") });
         }
     }

@@ -61,6 +61,15 @@ impl Graph {
         self.parts(id).iter().any(|node| node.is_false() || node.rules.iter().any(denies_all))
     }
 
+    /// Whether a rule refuses every property that is not declared.
+    pub fn forbids_strangers(&self, rule: &Rule) -> bool {
+        match rule {
+            Rule::Properties(members) => members.rest.is_some_and(|id| self.is_false(id)),
+            Rule::UnevaluatedProperties(id) => self.is_false(*id),
+            _ => false,
+        }
+    }
+
     /// The node and those that always apply with it, through `$ref` and `allOf`, outermost first.
     pub fn parts(&self, id: Id) -> Vec<&Node> {
         let (mut found, mut waiting) = (Vec::new(), vec![id]);
@@ -94,6 +103,15 @@ impl Graph {
         let (Rule::AnyOf(branches) | Rule::OneOf(branches)) = rule else { return None };
         let mut others = branches.iter().filter(|&&branch| self.kinds(branch).has(!Kinds::NULL));
         others.next().copied().filter(|_| others.next().is_none())
+    }
+
+    /// For "a number or any string", which is how pydantic writes a decimal, the branch for the number.
+    pub fn number_of_decimal(&self, rule: &Rule) -> Option<Id> {
+        let Rule::AnyOf(branches) = rule else { return None };
+        let &[number, text, ref rest @ ..] = &branches[..] else { return None };
+        let kinds_fit = (self.kinds(number), self.kinds(text)) == (Kinds::NUMBER, Kinds::STRING)
+            && rest.iter().all(|&id| self.kinds(id) == Kinds::NULL);
+        (kinds_fit && self[text].notes.format.is_none()).then_some(number)
     }
 
     /// Whether a property of this schema is left out in `direction`.
@@ -236,6 +254,9 @@ pub struct Notes {
     pub generator: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub references: Option<String>,
+    /// For a string that holds JSON, the schema of that JSON.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub content: Option<Id>,
     /// Only those that are no array or object.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub examples: Vec<Value>,

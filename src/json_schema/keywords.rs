@@ -20,6 +20,9 @@ const DESCRIPTIVE: &str = "$anchor $comment $defs $dynamicAnchor $id $recursiveA
     contentEncoding default definitions deprecated description discriminator example examples externalDocs format id \
     markdownDescription nullable readOnly summary title writeOnly xml";
 
+/// In Swagger, these stand among a parameter's rules, and say where and how it is sent.
+const OF_PARAMETERS: [&str; 4] = ["allowEmptyValue", "in", "name", "required"];
+
 pub fn is_keyword(keyword: &str) -> bool {
     HONOURED.split(' ').chain(DESCRIPTIVE.split(' ')).any(|known| known == keyword)
 }
@@ -67,6 +70,9 @@ impl<'a, 'b> Keywords<'a, 'b> {
             let is_rule = || keyword != "$ref" && HONOURED.split(' ').any(|known| known == keyword);
             let remark = match keyword.as_str() {
                 extension if extension.starts_with("x-") => continue,
+                "collectionFormat" => continue,
+                own if self.schema["in"].is_string() && OF_PARAMETERS.contains(&own) => continue,
+                "contentMediaType" | "contentSchema" if self.holds_json() => continue,
                 "$schema" if value.as_str().and_then(Draft::named).is_none() => {
                     "this `$schema` is not a known draft, and is read as 2020-12".into()
                 }
@@ -81,6 +87,7 @@ impl<'a, 'b> Keywords<'a, 'b> {
                     format!("`{keyword}` is not honoured: this draft ignores whatever stands beside `$ref`")
                 }
                 _ if is_keyword(keyword) => continue,
+                directive if directive.starts_with('@') => format!("the directive `{directive}` is not honoured"),
                 _ => match HONOURED.split(' ').find(|known| strsim::jaro_winkler(known, keyword) > 0.92) {
                     Some(nearest) => format!("the keyword `{keyword}` is not honoured; did you mean `{nearest}`?"),
                     None => format!("the keyword `{keyword}` is not honoured"),
@@ -234,10 +241,21 @@ impl<'a, 'b> Keywords<'a, 'b> {
             format: format.or(self.schema["contentEncoding"].as_str()).map(Into::into),
             generator: self.get(GENERATOR_KEYWORD, "a generator's name", Value::as_str)?.map(Into::into),
             references: self.get(REFERENCE_KEYWORD, "a table's name", Value::as_str)?.map(Into::into),
+            content: self.content(),
             examples: examples.filter(|value| value.is_string() || value.is_number()).cloned().collect(),
             tag: self.inherited_tag()?.map(Box::new),
             read_only: self.is_set("readOnly"),
             write_only: self.is_set("writeOnly"),
+        })
+    }
+
+    fn holds_json(&self) -> bool {
+        self.schema["contentMediaType"].as_str().is_some_and(|media_type| media_type.ends_with("json"))
+    }
+
+    fn content(&mut self) -> Option<Id> {
+        self.holds_json().then(|| {
+            self.one("contentSchema").unwrap_or_else(|| self.implied(&self.at.child("contentMediaType"), Vec::new()))
         })
     }
 

@@ -20,7 +20,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-pub use compile::{Compiler, Problem, Spot};
+pub use compile::{Compiler, Field, Problem, Spot};
 pub use graph::{Graph, Id, Node, Notes};
 pub use keywords::is_keyword;
 pub use kinds::Kinds;

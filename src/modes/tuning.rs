@@ -1,7 +1,7 @@
 //! The settings that adjust a mode.
 
 use super::Mode;
-use crate::schema::{Dialect, Schema};
+use crate::schema::Schema;
 use crate::validate::Rule;
 use crate::{Error, Result};
 
@@ -33,9 +33,6 @@ impl Tuning {
         if let Some((_, flag, fitting)) = misplaced.into_iter().find(|(is_misplaced, ..)| *is_misplaced) {
             return Err(Error::input(format!("{flag} does nothing in the {} mode", mode.name()))
                 .help(format!("add --mode {fitting}")));
-        }
-        if self.cover && schema.dialect == Dialect::Api {
-            return Err(Error::input("--cover is not available for an API schema").help("raise --count instead"));
         }
         let known = || Rule::ALL.map(Rule::name).into_iter().chain(constraint_names(schema));
         match self.breaks.iter().find(|wanted| !known().any(|name| is_spelling_of(wanted, name))) {

@@ -8,7 +8,7 @@ use super::freedom::Uses;
 use super::invalid::{self, Aim, Breach, Breaking};
 use super::ledger::Ledger;
 use super::limits::Weight;
-use super::records::Records;
+use super::records::{Lap, Records};
 use super::subject::Subject;
 use super::{Coverage, Mode, Tuning, Variant};
 use crate::rows::{Row, TableRows};
@@ -28,6 +28,8 @@ pub struct Walk {
     breaches: Vec<Target<Breach>>,
     /// For an API's records, this takes the place of the targets and the lap.
     records: Option<Records>,
+    /// The lap of an API's records, which they have only with `--cover`.
+    covering: Option<Lap>,
     lap: Vec<Variant>,
     /// The rows up to the last that reached something new.
     pub rows_needed: u64,
@@ -76,7 +78,9 @@ impl Walk {
             if has_targets && mode.breaks_rules() { invalid::breaches(&subject, rows, tuning) } else { Vec::new() };
         let draw = rows.table().id().bytes().fold(rows.blueprint().world.seed, |draw, byte| draw.fork(byte.into()));
         let (limits, breaches, tuning) = (Target::all(limits), Target::all(breaches), tuning.clone());
-        let mut walk = Self { subject, mode, tuning, draw, limits, breaches, records, lap: Vec::new(), rows_needed: 0 };
+        let covering = records.as_ref().filter(|_| tuning.cover).map(|records| records.cover(rows, mode, &tuning));
+        let (lap, rows_needed) = (Vec::new(), covering.as_ref().map_or(0, |lap| lap.rows.len() as u64));
+        let mut walk = Self { subject, mode, tuning, draw, limits, breaches, records, covering, lap, rows_needed };
         walk.settle_lap(rows);
         walk
     }
@@ -179,6 +183,9 @@ impl Walk {
 
     /// `None` if the row stays as it is.
     pub fn variant(&self, rows: TableRows<'_>, number: u64, valid: &Row) -> Option<Variant> {
+        if let Some(settled) = self.covering.as_ref().and_then(|lap| lap.rows.get(usize::try_from(number).ok()?)) {
+            return settled.clone();
+        }
         if let Some(records) = &self.records {
             return match self.is_due_to_break(number) {
                 true => records.broken(rows, number, valid, &self.tuning),
@@ -194,7 +201,7 @@ impl Walk {
 
     /// A quick answer that needs no row.
     pub fn may_change(&self, number: u64) -> bool {
-        number < self.lap.len() as u64 || self.has_limits() || self.is_due_to_break(number)
+        number < self.rows_needed.max(self.lap.len() as u64) || self.has_limits() || self.is_due_to_break(number)
     }
 
     pub fn breaks_keys(&self) -> bool {
@@ -202,7 +209,7 @@ impl Walk {
     }
 
     pub fn has_limits(&self) -> bool {
-        !self.limits.is_empty() || self.records.is_some() && self.mode == Mode::Boundary
+        !self.limits.is_empty() || self.records.is_some() && self.tuning.seeks_limits(self.mode)
     }
 
     /// How many rows should have been broken, and could not be. Past the lap, that is all or none.
@@ -217,6 +224,9 @@ impl Walk {
     }
 
     pub fn coverage(&self, rows: TableRows<'_>) -> Vec<Coverage> {
+        if let Some(lap) = &self.covering {
+            return lap.coverage.clone();
+        }
         let table = rows.table();
         let entry = |column: Option<usize>, target: &str, is_reached| Coverage {
             table: table.id(),

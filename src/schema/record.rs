@@ -24,7 +24,7 @@ pub struct Operation {
     pub method: String,
     /// As the document spells it: `/pets/{petId}`.
     pub path: String,
-    /// `200`, `4XX` or `default`; none for the request's body.
+    /// `200`, `4XX` or `default`; none for anything but a response's body.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub status: Option<String>,
 }

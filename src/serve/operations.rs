@@ -62,5 +62,6 @@ fn fits(template: &str, steps: &[String]) -> bool {
         Some(((before, _), (_, after))) => step.strip_prefix(before).is_some_and(|rest| rest.ends_with(after)),
         None => part == step,
     };
-    parts.len() == steps.len() && parts.iter().zip(steps).all(fits_step)
+    // A webhook has a name in place of a path.
+    template.starts_with('/') && parts.len() == steps.len() && parts.iter().zip(steps).all(fits_step)
 }

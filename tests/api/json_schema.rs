@@ -136,3 +136,20 @@ fn a_check_with_a_json_schema_is_honoured() {
         assert!([json!([1]), json!(2)].contains(&device["extra"]), "{device}");
     }
 }
+
+#[test]
+fn a_format_that_cannot_have_its_length_gives_way_with_a_warning() {
+    let schema =
+        json!({"required": ["to"], "properties": {"to": {"type": "string", "format": "email", "maxLength": 3}}});
+    let run = generate("it.json", schema, &[]).succeeds().says("the format `email` gives way to `maxLength 3`");
+    assert!(rows(&run.json(), "it").iter().all(|record| record["to"].as_str().unwrap().len() <= 3));
+}
+
+#[test]
+fn a_string_can_hold_json_of_its_own_schema() {
+    let content = json!({"required": ["n"], "properties": {"n": {"const": 7}}});
+    let schema = json!({"type": "string", "contentMediaType": "application/json", "contentSchema": content});
+    for mode in ["valid", "boundary"] {
+        assert!(records(&schema, mode).iter().all(|text| text == r#"{"n":7}"#));
+    }
+}

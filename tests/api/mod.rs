@@ -1,7 +1,9 @@
 //! Schemas beyond databases, and `seed export`.
 
+mod cover;
 mod errors;
 mod export;
+mod exporters;
 mod json_schema;
 mod modes;
 mod openapi;

@@ -78,3 +78,30 @@ fn the_manifest_and_the_annotation_name_the_rule_and_validate_agrees() {
 fn a_schema_that_takes_anything_has_no_invalid_records() {
     super::generate("it.json", json!({"format": "email"}), &["--mode", "invalid"]).exits(2).says("no invalid records");
 }
+
+#[test]
+fn a_format_is_broken_on_request_unless_another_branch_would_take_the_value() {
+    let schema = json!({"type": "object", "required": ["on", "to", "either"], "properties": {
+        "on": {"type": "string", "format": "date"},
+        "to": {"type": "array", "minItems": 1, "items": {"type": "string", "format": "email"}},
+        "either": {"anyOf": [{"type": "string", "format": "uuid"}, {"type": "string"}]},
+    }});
+    let flags = ["--mode", "invalid", "--break", "format", "--annotate", "--table", "it"];
+    let records = super::generate("it.json", schema, &flags).succeeds().json();
+    let mut broken = BTreeSet::new();
+    for record in records.as_array().unwrap() {
+        let is_no_date = record["on"].as_str().unwrap().parse::<chrono::NaiveDate>().is_err();
+        let is_no_email = record["to"].as_array().unwrap().iter().any(|to| !to.as_str().unwrap().contains('@'));
+        assert!(is_no_date != is_no_email, "{record}");
+        broken.insert(record["_expected"]["constraint"].as_str().unwrap());
+    }
+    assert_eq!(Vec::from_iter(broken), ["#/properties/on/format", "#/properties/to/items/format"]);
+}
+
+#[test]
+fn an_item_that_contains_does_not_take_is_unevaluated() {
+    let schema = json!({"contains": {"type": "string"}, "minContains": 0, "unevaluatedItems": false});
+    for list in records(&schema, "invalid") {
+        assert!(list.as_array().unwrap().iter().any(|item| !item.is_string()), "{list}");
+    }
+}

@@ -72,6 +72,59 @@ fn swagger_has_definitions_body_parameters_and_subtypes() {
 }
 
 #[test]
+fn parameters_headers_and_webhooks_have_tables() {
+    let document = "
+openapi: 3.1.0
+paths:
+  /pets/{id}:
+    parameters:
+      - {in: path, name: id, schema: {type: string, format: uuid}}
+      - {in: query, name: limit, schema: {const: 1}}
+    get:
+      operationId: getPet
+      parameters:
+        - {$ref: '#/components/parameters/limit'}
+        - {in: header, name: limit, required: true, content: {text/plain: {schema: {const: all}}}}
+      responses:
+        '204': {headers: {X-Left: {required: true, schema: {const: 0}}}}
+webhooks:
+  petBorn: {post: {requestBody: {content: {application/xml: {schema: {const: born}}}}}}
+components:
+  parameters:
+    limit: {in: query, name: limit, required: true, schema: {const: 50}}
+  schemas:
+    Pet: {required: [id], properties: {id: {type: string, format: uuid}}}";
+    let wanted = ["Pet", "getPet.parameters", "getPet.response_headers", "POST petBorn.request"];
+    let flags: Vec<_> = wanted.iter().flat_map(|table| ["-t", table]).chain(["--strict", "--count", "Pet=3"]).collect();
+    let tables = generate("pets.yaml", document, &flags).succeeds().json();
+    assert_eq!(rows(&tables, "getPet.parameters").len(), 10);
+    for parameters in rows(&tables, "getPet.parameters") {
+        assert!(values(rows(&tables, "Pet"), "/id").contains(&&parameters["id"]), "{parameters}");
+        assert_eq!((&parameters["limit"], &parameters["header.limit"]), (&json!(50), &json!("all")));
+    }
+    assert_eq!(rows(&tables, "getPet.response_headers")[0], json!({"X-Left": 0}));
+    assert_eq!(rows(&tables, "POST petBorn.request")[0], "born");
+}
+
+#[test]
+fn in_swagger_a_form_is_the_request_and_a_parameter_is_its_own_schema() {
+    let document = "
+swagger: '2.0'
+paths:
+  /photos:
+    post:
+      operationId: upload
+      parameters:
+        - {in: formData, name: photo, type: file, required: true}
+        - {in: formData, name: stars, type: integer, minimum: 5, maximum: 5, required: true}
+        - {in: query, name: tags, required: true, type: array, collectionFormat: csv, minItems: 1, maxItems: 1,
+           items: {type: string, enum: [cat]}}";
+    let tables = generate("photos.yaml", document, &["--strict"]).succeeds().json();
+    assert!(rows(&tables, "upload.request").iter().all(|form| form["photo"].is_string() && form["stars"] == 5));
+    assert_eq!(rows(&tables, "upload.parameters")[0], json!({"tags": ["cat"]}));
+}
+
+#[test]
 fn a_property_is_no_relation_where_the_key_would_not_fit_it() {
     let document = json!({"$defs": {
         "Team": {"required": ["id"], "properties": {"id": {"type": "integer"}}},

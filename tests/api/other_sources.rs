@@ -77,3 +77,18 @@ fn a_spark_schema_generates_and_exports_as_it_was() {
     }
     assert_eq!(sandbox.seed(&["export", "--schema", "events.json", "--as", "spark"]).succeeds().json(), schema);
 }
+
+#[test]
+fn a_graphql_constraint_is_honoured_and_another_directive_is_reported() {
+    let schema = r#"type Box {
+      side: Int! @constraint(min: 5, max: 6)
+      marks: [String!]! @constraint(minItems: 2, pattern: "^\\d$") @deprecated
+      label: String @length(max: 3)
+    }"#;
+    let run = generate("box.graphql", schema, &[]).succeeds().never_shows("deprecated");
+    for record in rows(&run.says("box.graphql:4:7: the directive `@length` is not honoured").json(), "Box") {
+        let marks = record["marks"].as_array().unwrap();
+        assert!([5, 6].contains(&record["side"].as_i64().unwrap()) && marks.len() >= 2, "{record}");
+        assert!(marks.iter().all(|mark| mark.as_str().unwrap().parse::<u8>().is_ok()), "{record}");
+    }
+}

@@ -5,16 +5,17 @@ use serde_json::Value;
 use super::conditions::{check, on_scalar};
 use crate::json_schema::{JsonSchema, Kinds, Node, Number, Rule};
 use crate::schema::{Column, Property, Table, Type};
-use crate::values::document::{Format, Member};
+use crate::values::document::{Format, Member, Prover};
 
 /// The column types count in ticks, which cannot be very fine or very many.
 const MOST_DECIMALS: i32 = 6;
 const MOST_DIGITS: i32 = 15;
 /// Unlike `jsonb`, it keeps properties in their order.
 const JSON: Type = Type::Json { binary: false };
+const RANDOM_UUID: &str = "4d5f65a8-4b1d-4095-b753-d75272ee69fd";
 
-pub fn add(table: &mut Table, member: &Member, schema: JsonSchema) {
-    let Some((column, conditions)) = scalar(&table.name, member, &schema) else {
+pub fn add(table: &mut Table, member: &Member, schema: JsonSchema, prover: &Prover) {
+    let Some((column, conditions)) = scalar(&table.name, member, &schema, prover) else {
         return table.columns.push(column(member, &schema, JSON));
     };
     for (keyword, expression) in conditions {
@@ -42,7 +43,12 @@ fn column(member: &Member, schema: &JsonSchema, ty: Type) -> Column {
 }
 
 /// The column, and the condition for each keyword that its type does not cover.
-fn scalar(table: &str, member: &Member, schema: &JsonSchema) -> Option<(Column, Vec<(&'static str, String)>)> {
+fn scalar(
+    table: &str,
+    member: &Member,
+    schema: &JsonSchema,
+    prover: &Prover,
+) -> Option<(Column, Vec<(&'static str, String)>)> {
     let graph = schema.graph();
     let nodes = graph.parts_unless_null(schema.id);
     let is_link = |rule: &Rule| {
@@ -61,6 +67,7 @@ fn scalar(table: &str, member: &Member, schema: &JsonSchema) -> Option<(Column, 
             Type::Enum { name: format!("{table}_{}", member.name), labels: labels.into() }
         }
         (None, Kinds::BOOLEAN) => Type::Bool,
+        (None, Kinds::STRING) if nodes.iter().any(|node| node.notes.content.is_some()) => return None,
         (None, Kinds::STRING) => text_type(format.as_ref(), &rules)?,
         (None, Kinds::INTEGER | Kinds::NUMBER | Kinds::FRACTION) => number_type(kinds, format.as_ref(), &rules)?,
         _ => return None,
@@ -69,7 +76,8 @@ fn scalar(table: &str, member: &Member, schema: &JsonSchema) -> Option<(Column, 
     let mut conditions: Vec<_> =
         rules.iter().map(|rule| Some((rule.keyword(), on_scalar(graph, rule, &column)?))).collect::<Option<_>>()?;
     // A style gives way to limits, so beside any the format must be a limit too.
-    if let Some(format) = format.filter(|_| column.ty == Type::TEXT && !conditions.is_empty()) {
+    let is_limited = column.ty == Type::TEXT && !conditions.is_empty();
+    if let Some(format) = format.filter(|format| is_limited && prover.can_spell(graph, format, &rules)) {
         conditions.push(("format", on_scalar(graph, &Rule::Pattern(format.pattern()?), &column)?));
     }
     conditions.retain(|(_, condition)| condition != "true");
@@ -90,6 +98,8 @@ fn labels(member: &Member, schema: &JsonSchema, nodes: &[&Node]) -> Option<Vec<S
 
 fn text_type(format: Option<&Format>, rules: &[&Rule]) -> Option<Type> {
     match format.map_or(Some(Type::TEXT), |format| format.column_type.clone())? {
+        // The type's own values are of version 4, and a pattern may ask for another.
+        Type::Uuid if !rules.iter().all(|rule| rule.admits(&RANDOM_UUID.into())) => Some(Type::TEXT),
         ty @ (Type::Text { .. } | Type::Uuid) => Some(ty),
         // A time is not spelled in a column as it is in JSON, so rules about its text would test the wrong thing.
         ty => rules.is_empty().then_some(ty),

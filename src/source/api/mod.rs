@@ -7,6 +7,7 @@ mod conditions;
 mod files;
 mod graphql;
 mod openapi;
+mod parameters;
 mod relations;
 mod remarks;
 mod short_form;
@@ -45,6 +46,11 @@ impl Root {
     fn named(name: &str, id: Id) -> Self {
         Self { group: "public".into(), name: name.into(), id, direction: Direction::Both, operation: None }
     }
+
+    /// The name by which its table is asked for.
+    fn table(&self) -> String {
+        if self.operation.is_some() { format!("{}.{}", self.group, self.name) } else { self.name.clone() }
+    }
 }
 
 /// A JSON Schema or an OpenAPI document, and where its parts were written.
@@ -78,6 +84,11 @@ fn translate(tree: Node, stem: &str) -> Result<Document> {
         return short_form::translate(&tree);
     }
     let content = tree.to_json();
+    if content.get("__schema").or(content["data"].get("__schema")).is_some() {
+        return Err(tree
+            .error("this is the answer to a GraphQL introspection query, not a schema in SDL")
+            .help("save it as a .graphql file, with `printSchema(buildClientSchema(data))` from graphql-js"));
+    }
     let is_schema = |keywords: &serde_json::Map<_, _>| {
         keywords.is_empty() || keywords.keys().any(|keyword: &String| crate::json_schema::is_keyword(keyword))
     };
@@ -101,31 +112,20 @@ fn compile(
     files.set_main(places);
     let (uri, openapi_draft) = (files.main_uri(), openapi::draft(&content));
     let mut compiler = Compiler::new(&uri, content, openapi_draft.unwrap_or(Draft::LATEST), &mut files);
-    let roots = if openapi_draft.is_some() { openapi::roots(&mut compiler) } else { schema_roots(&mut compiler, stem) };
+    let roots = if openapi_draft.is_some() {
+        openapi::roots(&mut compiler, operations)
+    } else {
+        schema_roots(&mut compiler, stem)
+    };
     let compiled = roots.and_then(|roots| Ok((roots, compiler.finish()?)));
-    let (mut roots, (graph, unhonoured)) = compiled.map_err(|problem| files.error(&problem))?;
+    let (roots, (graph, unhonoured)) = compiled.map_err(|problem| files.error(&problem))?;
     if roots.is_empty() {
         return Err(Error::input(format!("{} describes no record", files.main_name()))
             .help("add a schema under components.schemas, or a body to an operation"));
     }
-    if let Some(wanted) = operations {
-        keep_operations(&mut roots, wanted);
-    }
     let (schema, mut faults) = tables::build(graph, roots).map_err(|problem| files.error(&problem))?;
     faults.extend(unhonoured);
     Ok(Reading { warnings: remarks::summarize(faults, &files), ..schema.into() })
-}
-
-/// All stay if there is nothing else, or if a name is unknown and may be a slip for one of theirs.
-fn keep_operations(roots: &mut Vec<Root>, wanted: &[String]) {
-    let id = |root: &Root| {
-        if root.operation.is_some() { format!("{}.{}", root.group, root.name) } else { root.name.clone() }
-    };
-    if roots.iter().any(|root| root.operation.is_none())
-        && wanted.iter().all(|name| roots.iter().any(|root| id(root) == *name))
-    {
-        roots.retain(|root| root.operation.is_none() || wanted.contains(&id(root)));
-    }
 }
 
 /// The root, named by its title. A document that holds nothing but definitions gives a table for each.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Root;
+use super::{Root, parameters};
 use crate::json_schema::{Graph, Id, Kinds, Number, Problem, REFERENCE_KEYWORD, Rule, Size};
 use crate::schema::{ForeignKey, KeyPart, Table, Type, Unique};
 use crate::values::document::Outline;
@@ -10,7 +10,6 @@ use crate::values::{singular, words};
 
 struct Key {
     table: String,
-
     id: Id,
 }
 
@@ -21,10 +20,10 @@ impl Keys {
     /// Also notes, on every property of the graph whose name and schema fit a key, which record it refers to.
     pub fn find<'a>(
         graph: &mut Graph,
-        roots: impl Iterator<Item = (&'a Root, &'a Option<Outline>)>,
+        roots: impl Iterator<Item = (&'a Root, &'a Option<Outline>)> + Clone,
     ) -> Result<Self, Problem> {
         let (mut keys, mut keyed) = (HashMap::new(), Vec::new());
-        for (root, outline) in roots.filter(|(root, _)| root.operation.is_none()) {
+        for (root, outline) in roots.clone().filter(|(root, _)| root.operation.is_none()) {
             let members = outline.iter().flat_map(|outline| &outline.properties);
             if let Some(member) = members
                 .filter(|it| is_key_name(&it.name, &root.name) && can_be_key(graph, it.id))
@@ -41,11 +40,21 @@ impl Keys {
             }
         }
         let keys = Self(keys);
-        let found: Vec<(Id, String)> = graph.ids().flat_map(|id| keys.references_in(graph, id)).collect();
+        let in_paths = roots.filter_map(|(root, outline)| keys.reference_in_path(graph, root, outline.as_ref()?));
+        let found: Vec<_> = graph.ids().flat_map(|id| keys.references_in(graph, id)).chain(in_paths).collect();
         for (id, table) in found {
             graph.notes_mut(id).references.get_or_insert(table);
         }
         Ok(keys)
+    }
+
+    /// The `id` of `/pets/{id}` is a `Pet`'s.
+    fn reference_in_path(&self, graph: &Graph, root: &Root, outline: &Outline) -> Option<(Id, String)> {
+        let (before, _) =
+            root.operation.as_ref().filter(|_| root.name == parameters::TABLE)?.path.split_once("/{id}")?;
+        let key = self.0.get(&noun(&words(before.rsplit('/').next()?)))?;
+        let holder = outline.properties.iter().find(|member| member.name == "id")?.id;
+        takes_keys(graph, holder, key.id).then(|| (holder, key.table.clone()))
     }
 
     fn references_in(&self, graph: &Graph, object: Id) -> Vec<(Id, String)> {
@@ -69,7 +78,8 @@ impl Keys {
     /// Gives tables their primary keys, and a foreign key to each column that refers to one.
     pub fn connect(&self, tables: &mut [Table]) {
         let mut parents = HashMap::new();
-        for table in tables.iter_mut() {
+        // Many requests may name the same record.
+        for table in tables.iter_mut().filter(|table| table.schema == "public" || table.name != parameters::TABLE) {
             if let Some((name, ty)) = add_primary_key(table) {
                 parents.insert(table.id(), (name, ty));
             }

@@ -6,7 +6,7 @@ use super::conditions::Conditions;
 use super::{Root, columns, relations};
 use crate::json_schema::{Graph, Id, JsonSchema, Problem};
 use crate::schema::{Dialect, Record, Schema, Table};
-use crate::values::document::{Outline, Prover, faults};
+use crate::values::document::{Outline, Prover};
 
 /// The schema, and the problems that did not stop it. A record that cannot exist stops it if there is no other.
 pub fn build(mut graph: Graph, roots: Vec<Root>) -> Result<(Schema, Vec<Problem>), Problem> {
@@ -34,7 +34,7 @@ pub fn build(mut graph: Graph, roots: Vec<Root>) -> Result<(Schema, Vec<Problem>
     }
     keys.connect(&mut tables);
     tables.sort_by(|a, b| (&a.schema, &a.name).cmp(&(&b.schema, &b.name)));
-    let mut others: Vec<_> = faults(&graph).chain(builder.faults).collect();
+    let mut others: Vec<_> = builder.prover.faults(&graph).chain(builder.faults).collect();
     others.retain(|fault| impossible.iter().all(|told| told.pointer != fault.pointer));
     let schema = Schema { dialect: Dialect::Api, tables, definitions: graph, ..Schema::default() };
     Ok((schema, impossible.into_iter().chain(others).collect()))
@@ -55,7 +55,7 @@ impl Builder {
                 (!property.is_required).then_some(())?;
                 continue;
             }
-            columns::add(&mut table, property, own);
+            columns::add(&mut table, property, own, &self.prover);
         }
         let checks = Conditions::new(schema, &table).over_record(outline)?;
         table.checks.extend(checks);

@@ -62,6 +62,8 @@ impl Documents {
         let demands = self.demands(part, None);
         let mut values = match (demands.choices(), value) {
             (Some(choices), _) => choices.first().into_iter().chain(choices.last()).cloned().collect(),
+            // The schema of a decimal does not say how many digits its reader takes.
+            (_, Value::String(_) | Value::Number(_)) if demands.content().is_some() => Vec::new(),
             (_, Value::String(_)) if demands.note(|notes| notes.format.as_ref()).is_none() => {
                 AWKWARD_TEXT.map(Value::from).into()
             }

@@ -215,7 +215,20 @@ fn several_ways_to_break<'a>(rule: &'a Rule, demands: &Demands<'a>) -> Vec<Way<'
         Rule::Items { first, rest } => {
             first.iter().chain(rest).enumerate().map(|(index, &schema)| spoil_item(index, schema)).collect()
         }
-        Rule::UnevaluatedItems(schema) => (0..8).map(|index| spoil_item(index, *schema)).collect(),
+        Rule::UnevaluatedItems(schema) => {
+            let spoil = |index| {
+                way(move |demands| {
+                    spoil_item(index, *schema)(demands);
+                    // An item that counts for `contains` has been evaluated.
+                    for rule in demands.held().collect::<Vec<_>>() {
+                        if let Rule::Contains { schema, .. } = rule {
+                            demands.extra.push((Slot::Item(index), Term::IsNot(*schema)));
+                        }
+                    }
+                })
+            };
+            (0..8).map(spoil).collect()
+        }
         &Rule::Contains { schema, min, max } => {
             let none =
                 (min > 0).then(|| way(move |demands| demands.extra.push((Slot::EveryItem, Term::IsNot(schema)))));

@@ -117,6 +117,17 @@ impl<'a> Demands<'a> {
         self.rules.push((rule, watchers));
     }
 
+    /// Demands a schema, and so settles the open union that it is a branch of.
+    pub fn take_branch(&mut self, id: Id) {
+        let is_its_union =
+            |(rule, _): &(&Rule, _)| matches!(rule, Rule::AnyOf(all) | Rule::OneOf(all) if all.contains(&id));
+        let union = self.open.iter().position(is_its_union).map(|place| self.open.remove(place));
+        if let Some((Rule::OneOf(branches), _)) = union {
+            self.avoided.extend(branches.iter().filter(|&&other| other != id));
+        }
+        self.add(Term::Is(id), union.map_or(0, |(_, watchers)| watchers));
+    }
+
     pub fn raise_low(&mut self, bound: Bound) {
         self.low = self.low.into_iter().chain([bound]).max_by_key(|bound| (bound.value, bound.exclusive));
     }
@@ -147,6 +158,12 @@ impl<'a> Demands<'a> {
     /// The first schema's word on something, such as the format.
     pub fn note<T>(&self, read: impl Fn(&'a Notes) -> Option<T>) -> Option<T> {
         self.nodes.iter().find_map(|node| read(&node.notes))
+    }
+
+    /// The schema of the JSON that a string here is the text of.
+    pub fn content(&self) -> Option<Id> {
+        let mut rules = self.nodes.iter().flat_map(|node| &node.rules);
+        self.note(|notes| notes.content).or_else(|| rules.find_map(|rule| self.graph.number_of_decimal(rule)))
     }
 
     pub fn steps(&self) -> impl Iterator<Item = Number> + Clone {

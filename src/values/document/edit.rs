@@ -37,6 +37,12 @@ impl Documents {
         demands
     }
 
+    /// The site for a small new value of a part.
+    pub(super) fn site_of<'s>(&'s self, part: &'s Part<'_>, draw: Draw) -> Site<'s> {
+        let named = if part.name.is_empty() { self.site(draw) } else { Site::root(&part.owner, &part.name, draw) };
+        Site { depth: 1, room: 8, ..named }
+    }
+
     /// What an edit makes of a part's value, if that can be something that `is_wanted`.
     pub(super) fn edited(
         &self,
@@ -47,8 +53,7 @@ impl Documents {
         is_wanted: &dyn Fn(&Value) -> bool,
     ) -> Option<Value> {
         let mut search = Search::new(&self.schema, &self.leaves, draw);
-        let named = if part.name.is_empty() { self.site(draw) } else { Site::root(&part.owner, &part.name, draw) };
-        let site = Site { depth: 1, room: 8, ..named };
+        let site = self.site_of(part, draw);
         let (rule, is_kept) = match edit {
             Edit::Set(new) => return Some(new).filter(is_wanted),
             Edit::Remove(name) => {
@@ -89,7 +94,7 @@ pub fn is_within(part: &Part<'_>, properties: &[&str]) -> bool {
 }
 
 /// Narrows the demands to the values that are nearest to a limit, on its inner side or its outer one.
-fn pinned<'a>(mut demands: Demands<'a>, rule: &Rule, is_inside: bool) -> Option<Demands<'a>> {
+pub fn pinned<'a>(mut demands: Demands<'a>, rule: &Rule, is_inside: bool) -> Option<Demands<'a>> {
     let wants_lowest = matches!(rule, Rule::Minimum(_) | Rule::AtLeast(..)) == is_inside;
     match rule {
         Rule::Minimum(_) | Rule::Maximum(_) => {

@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use base64::engine::GeneralPurpose;
+use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE};
 use serde_json::{Value, json};
 
 use super::demands::Demands;
@@ -18,13 +20,25 @@ const IPV4: &str = r"^((25[0-5]|2[0-4][0-9]|1[0-9]{2}|[1-9]?[0-9])\.){3}(25[0-5]
 const DATE: &str = r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])$";
 const MOMENT: &str = r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])T([01][0-9]|2[0-3])(:[0-5][0-9]){2}(\.[0-9]{1,9})?(Z|\+00:00)$";
 
+macro_rules! uuid_of_version {
+    ($version:literal) => {
+        concat!("^[0-9a-f]{8}-[0-9a-f]{4}-", $version, "[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$")
+    };
+}
+
 /// Formats of strings: their names, the generator that makes them, and a pattern that only such strings match.
-const STRINGS: [(&str, Option<&str>, &str); 21] = [
-    ("email idn-email", Some("email"), EMAIL),
+const STRINGS: [(&str, Option<&str>, &str); 31] = [
+    ("email idn-email name-email", Some("email"), EMAIL),
     ("hostname idn-hostname", Some("hostname"), HOST),
     ("uri url iri uri-reference iri-reference uri-template", Some("url"), URI),
     ("ipv4 ip ipvanyaddress", Some("ipv4"), IPV4),
     ("uuid guid uuid4", None, UUID),
+    ("uuid1", None, uuid_of_version!(1)),
+    ("uuid3", None, uuid_of_version!(3)),
+    ("uuid5", None, uuid_of_version!(5)),
+    ("uuid6", None, uuid_of_version!(6)),
+    ("uuid7", Some("uuid_v7"), uuid_of_version!(7)),
+    ("uuid8", None, uuid_of_version!(8)),
     ("date", None, DATE),
     ("date-time datetime timestamp", None, MOMENT),
     ("date-time-local partial-date-time", None, r"^20[12][0-9]-0[1-9]-1[0-9]T1[0-9](:[0-5][0-9]){2}$"),
@@ -41,6 +55,29 @@ const STRINGS: [(&str, Option<&str>, &str); 21] = [
     ("regex", None, r"^\^\[(a-z|A-Z|0-9)\][+*]\$$"),
     ("int32 int64 uint32 uint64", None, r"^[1-9][0-9]{0,5}$"),
     ("decimal", None, r"^[1-9][0-9]{0,3}\.[0-9]{2}$"),
+    ("fraction", None, r"^[1-9]/[1-9][0-9]?$"),
+    ("zoneinfo", Some("time_zone"), r"^(America/(Chicago|New_York)|Asia/Tokyo|Europe/(Berlin|London|Paris)|UTC)$"),
+    ("path file-path", Some("file_path"), r"^[^\x00]+$"),
+    ("jwt", None, r"^eyJhbGciOiJIUzI1NiIsInR5cCI6IkpXVCJ9\.eyJzdWIiOiIxIn0\.[A-Za-z0-9]{42}[AEIM]$"),
+];
+
+/// For each format whose meaning is agreed on, by the first name in its row, a string that just misses it.
+const MISSES: [(&str, &str); 15] = [
+    ("email", "ada.example.com"),
+    ("hostname", "-shop.example.com"),
+    ("uri", "https://example .com/{"),
+    ("ipv4", "192.0.2.256"),
+    ("ipv6", "2001:db8::1::2"),
+    ("uuid", "4d5f65a8-4b1d-4095-b753-d75272ee69fg"),
+    ("date", "2025-02-30"),
+    ("date-time", "2025-02-30T12:00:00Z"),
+    ("time", "25:00:00Z"),
+    ("duration", "PT1D"),
+    ("cidrv4", "10.1.0.0/33"),
+    ("byte", "c2VlZA!?"),
+    ("json-pointer", "items/0"),
+    ("relative-json-pointer", "/items/0"),
+    ("regex", "^[a-z+$"),
 ];
 
 /// These say how a string is to be shown or sent, and take any.
@@ -113,6 +150,29 @@ impl Format {
     /// Whether a value that came from elsewhere, such as an example, is sure to have the format.
     pub fn admits(&self, value: &Value) -> bool {
         self.pattern().zip(value.as_str()).is_none_or(|(pattern, text)| pattern.is_match(text))
+    }
+
+    /// The nearest value that plainly lacks the format.
+    pub fn miss(&self) -> Option<Value> {
+        match self.column_type {
+            Some(Type::Integer { bits: bits @ ..=32, unsigned }) if self.generator.is_none() => {
+                Some((1u64 << (bits - u8::from(!unsigned))).into())
+            }
+            _ => MISSES.iter().find(|(name, _)| Some(*name) == self.first_name()).map(|(_, miss)| (*miss).into()),
+        }
+    }
+
+    /// How text is encoded to have this format.
+    pub fn encoding(&self) -> Option<GeneralPurpose> {
+        match self.first_name()? {
+            "byte" => Some(BASE64_STANDARD),
+            "base64url" => Some(BASE64_URL_SAFE),
+            _ => None,
+        }
+    }
+
+    fn first_name(&self) -> Option<&'static str> {
+        STRINGS[self.row?].0.split(' ').next()
     }
 
     /// Matches only strings of this format, though not all of them.

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::sync::{Arc, PoisonError, RwLock};
 
+use base64::Engine;
 use serde_json::Value;
 
 use super::Format;
-use super::demands::Demands;
+use super::demands::{Demands, Term};
 use super::number::Line;
 use super::search::{Dead, Found, Search, Site};
 use crate::json_schema::{Kinds, Number, Regex, Rule, Size};
@@ -39,6 +40,14 @@ enum Sort {
     Number(Line),
 }
 
+impl Sort {
+    fn text(demands: &Demands<'_>, patterns: &[Regex]) -> Self {
+        let (least, most) = demands.size(Size::Length);
+        let patterns = patterns.iter().map(|pattern| pattern.translated().to_owned()).collect();
+        Self::Text { least: least.min(LONGEST_STRING) as u32, most: u32::try_from(most).ok(), patterns }
+    }
+}
+
 impl Default for Sort {
     fn default() -> Self {
         Self::Text { least: 0, most: None, patterns: Vec::new() }
@@ -56,6 +65,13 @@ pub struct Leaves {
 impl Leaves {
     pub fn new(world: World) -> Self {
         Self { world, makers: RwLock::default(), patterns: RwLock::default() }
+    }
+
+    /// Whether some string has the format and keeps the rules on length and pattern.
+    pub fn can_spell(&self, format: &Format, demands: &Demands<'_>) -> bool {
+        let sort = Sort::text(demands, &patterns(demands, Some(format)));
+        let order = Order { owner: String::new(), name: String::new(), generator: None, format: None, sort };
+        self.make(&order, Cue::default()).is_some()
     }
 
     fn make(&self, order: &Order, cue: Cue) -> Option<String> {
@@ -92,6 +108,11 @@ impl Leaves {
         let named = generator.and_then(|name| Style::named(name, &column.ty).ok());
         Maker::new(&column.ty, &named.unwrap_or(guessed), &limits, self.world)
     }
+}
+
+fn patterns(demands: &Demands<'_>, format: Option<&Format>) -> Vec<Regex> {
+    let own = demands.held().filter_map(|rule| if let Rule::Pattern(pattern) = rule { Some(pattern) } else { None });
+    own.cloned().chain(format.and_then(Format::pattern)).collect()
 }
 
 fn remember<K: Clone + Eq + std::hash::Hash, V: Clone>(
@@ -135,6 +156,10 @@ impl<'a> Search<'a> {
             return Err(Dead::at(demands, format!("`minLength` is above the limit of {LONGEST_STRING}")).certain());
         }
         let format = demands.format(Kinds::STRING).filter(|_| site.attempt < FORMAT_ATTEMPTS);
+        let wrapped = (!site.is_desperate()).then(|| self.wrapped(demands, site)).flatten();
+        if let Some(value) = wrapped.map(Value::from).filter(|value| demands.admits(value)) {
+            return Ok(value);
+        }
         let is_typed =
             format.as_ref().is_some_and(|format| !matches!(format.column_type, None | Some(Type::Text { .. })));
         if is_typed && site.attempt < 2 {
@@ -146,18 +171,27 @@ impl<'a> Search<'a> {
                 return Ok(value);
             }
         }
-        let own = demands
-            .held()
-            .filter_map(|rule| if let Rule::Pattern(pattern) = rule { Some(pattern.clone()) } else { None });
-        let patterns: Vec<Regex> = own.chain(format.and_then(|format| format.pattern())).collect();
+        let patterns = patterns(demands, format.as_ref());
         if patterns.is_empty() && site.is_desperate() && site.attempt % 2 == 1 {
             return Ok(self.noise(least, most).into());
         }
-        let sources = patterns.iter().map(|pattern| pattern.translated().to_owned()).collect();
-        let sort = Sort::Text { least: least as u32, most: u32::try_from(most).ok(), patterns: sources };
+        let sort = Sort::text(demands, &patterns);
         let text = self.leaf(sort, demands, site).filter(|text| patterns.iter().all(|pattern| pattern.is_match(text)));
         let rules = || demands.quote(|rule| rule.subject() == Kinds::STRING);
         text.map(Value::from).ok_or_else(|| Dead::at(demands, format!("found no string that satisfies {}", rules())))
+    }
+
+    /// A string that stands for another value: JSON or a number as text, or text in Base64.
+    fn wrapped(&mut self, demands: &Demands<'a>, site: Site<'_>) -> Option<String> {
+        let encoding = demands.format(Kinds::STRING).and_then(|format| format.encoding());
+        let text = match demands.content() {
+            Some(id) => self.optional(|search| search.value(&[Term::Is(id)], site.inner(1), &[])).ok()?.to_string(),
+            None if encoding.is_some() => [(); 3].map(|()| self.word(0)).join(" "),
+            None => return None,
+        };
+        // Readers disagree on padding, and whole groups of three bytes need none.
+        let filler = " ".repeat(text.len().next_multiple_of(3) - text.len());
+        Some(encoding.map(|encoding| encoding.encode(format!("{text}{filler}"))).unwrap_or(text))
     }
 
     /// Characters of every sort, for a string that must differ from what is usual.

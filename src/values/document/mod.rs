@@ -3,6 +3,7 @@
 mod array;
 mod boundary;
 mod choose;
+mod cover;
 mod demands;
 mod edit;
 mod formats;
@@ -12,14 +13,16 @@ mod object;
 mod outline;
 mod prove;
 mod search;
+mod targets;
 mod wrong;
 
 use serde_json::Value;
 
 pub use formats::{Format, generator_schema};
 pub use outline::{Member, Outline};
-pub use prove::{Prover, faults};
-pub use wrong::Wrong;
+pub use prove::Prover;
+pub use targets::Target;
+pub use wrong::{Fault, Wrong};
 
 use self::demands::Term;
 use self::leaves::Leaves;

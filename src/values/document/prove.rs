@@ -6,7 +6,7 @@ use super::demands::{Demands, Term};
 use super::leaves::Leaves;
 use super::search::Site;
 use super::{Format, find, generator_schema};
-use crate::json_schema::{GENERATOR_KEYWORD, Graph, JsonSchema, Problem, Rule};
+use crate::json_schema::{GENERATOR_KEYWORD, Graph, Id, JsonSchema, Kinds, Problem, Rule, Size};
 use crate::values::{Draw, Locale, StreamKey, World};
 
 /// Shows that schemas have values by making one of each.
@@ -22,6 +22,38 @@ impl Default for Prover {
 impl Prover {
     pub fn prove(&self, schema: &JsonSchema) -> Result<(), Problem> {
         witness(schema, &self.0).map(drop)
+    }
+
+    /// Whether some string has the format and keeps the rules.
+    pub fn can_spell(&self, graph: &Graph, format: &Format, rules: &[&Rule]) -> bool {
+        let mut demands = Demands::new(graph, &[]);
+        rules.iter().for_each(|rule| demands.add_rule(rule, 0));
+        self.0.can_spell(format, &demands)
+    }
+
+    /// The schemas whose rules plainly contradict each other, and the formats that are not honoured. A part that can
+    /// be left out would otherwise just never appear.
+    pub fn faults(&self, graph: &Graph) -> impl Iterator<Item = Problem> {
+        graph.ids().filter_map(move |id| {
+            let message = contradiction(graph, id).or_else(|| self.lost_format(graph, id))?;
+            Some(Problem { pointer: graph[id].pointer.clone(), message })
+        })
+    }
+
+    fn lost_format(&self, graph: &Graph, id: Id) -> Option<String> {
+        let name = graph[id].notes.format.as_deref()?;
+        let demands = Demands::new(graph, &[Term::Is(id)]);
+        // Some tools spell a format of their own out as a pattern too.
+        if demands.held().any(|rule| matches!(rule, Rule::Pattern(_))) {
+            return None;
+        }
+        if !Format::is_known(name) {
+            return Some(format!("the format `{name}` is not honoured"));
+        }
+        let is_bounded = demands.kinds.has(Kinds::STRING) && demands.size(Size::Length) != (0, u64::MAX);
+        let format = Format::of(name, Kinds::STRING).filter(|_| is_bounded && demands.choices().is_none())?;
+        let lengths = || demands.quote(|rule| rule.subject() == Kinds::STRING);
+        (!self.0.can_spell(&format, &demands)).then(|| format!("the format `{name}` gives way to {}", lengths()))
     }
 
     /// Fails on the first generator that does not exist.
@@ -42,23 +74,8 @@ pub fn witness(schema: &JsonSchema, leaves: &Leaves) -> Result<Value, Problem> {
     find(schema, leaves, Site { room: 0, ..Site::root("", "", draw) }, draw)
 }
 
-/// The schemas whose rules plainly contradict each other, and the formats that are not honoured. A part that can be
-/// left out would otherwise just never appear.
-pub fn faults(graph: &Graph) -> impl Iterator<Item = Problem> {
-    let contradiction = move |id| {
-        let reason = Demands::new(graph, &[Term::Is(id)]).possible_kinds().err();
-        reason.filter(|_| !graph.is_false(id))
-    };
-    graph.ids().filter_map(move |id| {
-        let node = &graph[id];
-        let is_cause =
-            |_: &String| node.rules.iter().flat_map(|rule| rule.in_place()).all(|part| contradiction(part).is_none());
-        // Some tools spell a format of their own out as a pattern too.
-        let has_pattern =
-            || graph.parts(id).iter().flat_map(|part| &part.rules).any(|rule| matches!(rule, Rule::Pattern(_)));
-        let unknown = node.notes.format.as_deref().filter(|name| !Format::is_known(name) && !has_pattern());
-        let message =
-            contradiction(id).filter(is_cause).or(unknown.map(|name| format!("the format `{name}` is not honoured")))?;
-        Some(Problem { pointer: node.pointer.clone(), message })
-    })
+/// Why a schema's own rules plainly leave it no value.
+fn contradiction(graph: &Graph, id: Id) -> Option<String> {
+    let reason = |id| Demands::new(graph, &[Term::Is(id)]).possible_kinds().err().filter(|_| !graph.is_false(id));
+    reason(id).filter(|_| graph[id].rules.iter().flat_map(Rule::in_place).all(|part| reason(part).is_none()))
 }

@@ -1,12 +1,13 @@
 //! Documents that miss their schema as narrowly as can be.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use serde_json::{Value, json};
 
-use super::Documents;
 use super::edit::{Edit, is_within, replaced};
-use crate::json_schema::{Id, JsonSchema, Kinds, Part, Rule};
+use super::{Documents, Format};
+use crate::json_schema::{Id, JsonSchema, Kinds, Part, Rule, unescape_step};
 use crate::values::Draw;
 
 /// A document that breaks its schema in one place.
@@ -15,13 +16,39 @@ pub struct Wrong<'a> {
     pub document: Value,
     /// The names and indexes that lead to the wrong value, or to the missing one.
     pub path: Vec<String>,
-    pub rule: &'a Rule,
+    pub fault: Fault<'a>,
     /// Where the rule was written.
     pub pointer: String,
 }
 
+/// What a document breaks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fault<'a> {
+    Rule(&'a Rule),
+    /// The format of this name, and nothing else. Only some validators reject that.
+    Format(&'a str),
+}
+
+impl Fault<'_> {
+    pub(super) fn keyword(self) -> &'static str {
+        if let Self::Rule(rule) = self { rule.keyword() } else { "format" }
+    }
+}
+
+impl fmt::Display for Fault<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Rule(rule) => rule.fmt(f),
+            Self::Format(name) => write!(f, "format {name}"),
+        }
+    }
+}
+
+/// Says whether a fault is wanted, given where its rule was written.
+pub type Choice<'c> = &'c dyn Fn(Fault<'_>, &str) -> bool;
+
 impl Documents {
-    /// A document that differs from a valid one in one place and breaks a rule that `is_chosen`, or `None` where the
+    /// A document that differs from a valid one in one place and has a fault that `is_chosen`, or `None` where the
     /// schema takes all that was tried. Successive turns break different rules. The `kept` properties keep their
     /// values where something else can be broken.
     pub fn nearest_wrong(
@@ -30,38 +57,67 @@ impl Documents {
         kept: &[&str],
         turn: u64,
         draw: Draw,
-        is_chosen: &dyn Fn(&Wrong<'_>) -> bool,
+        is_chosen: Choice<'_>,
     ) -> Option<Wrong<'_>> {
         let parts = self.schema.parts_of(valid);
-        let mut by_keyword: BTreeMap<&str, Vec<(&Part<'_>, Edit<'_>)>> = BTreeMap::new();
+        let mut by_keyword: BTreeMap<&str, Vec<(&Part<'_>, Fault<'_>, Edit<'_>)>> = BTreeMap::new();
         for part in &parts {
-            for (keyword, edit) in self.faults(part, valid.pointer(&part.pointer)?) {
-                by_keyword.entry(keyword).or_default().push((part, edit));
+            for (fault, edit) in self.faults(part, valid.pointer(&part.pointer)?) {
+                if matches!(fault, Fault::Rule(_)) || is_chosen(fault, "") {
+                    by_keyword.entry(fault.keyword()).or_default().push((part, fault, edit));
+                }
             }
         }
         // Turns go round the keywords first, or a hundred wrong types would hide the one `maxItems`.
         let groups: Vec<_> = by_keyword.into_values().collect();
         let round = turn / groups.len().max(1) as u64;
         let (gentle, rough): (Vec<_>, Vec<_>) =
-            rotated(&groups, turn).flat_map(|group| rotated(group, round)).partition(|(part, edit)| match edit {
+            rotated(&groups, turn).flat_map(|group| rotated(group, round)).partition(|(part, _, edit)| match edit {
                 Edit::Remove(name) if part.pointer.is_empty() => !kept.contains(name),
                 Edit::Set(_) | Edit::Break(_) if part.pointer.is_empty() => kept.is_empty(),
                 _ => !is_within(part, kept),
             });
-        gentle.into_iter().chain(rough).find_map(|(part, edit)| {
-            let is_wrong = |new: &Value| self.schema.validate(&replaced(valid, part, new)).is_err();
-            let document = replaced(
-                valid,
-                part,
-                &self.edited(part, valid.pointer(&part.pointer)?, edit.clone(), draw, &is_wrong)?,
-            );
-            let violation = self.schema.validate(&document).err()?;
-            let (path, rule) = (violation.path().map(String::from).collect(), violation.rule);
-            Some(Wrong { path, rule, pointer: violation.keyword_pointer(), document }).filter(is_chosen)
-        })
+        let faults = gentle.into_iter().chain(rough);
+        let mut wrongs = faults.filter_map(|(part, fault, edit)| self.commit(valid, part, *fault, edit.clone(), draw));
+        wrongs.find(|wrong| is_chosen(wrong.fault, &wrong.pointer))
     }
 
-    fn faults<'a>(&'a self, part: &Part<'a>, value: &Value) -> Vec<(&'static str, Edit<'a>)> {
+    /// Makes an edit that aims at a fault. The result names the one that a validator finds first.
+    pub(super) fn commit<'a>(
+        &'a self,
+        valid: &Value,
+        part: &Part<'a>,
+        aim: Fault<'a>,
+        edit: Edit<'_>,
+        draw: Draw,
+    ) -> Option<Wrong<'a>> {
+        let is_wrong = |new: &Value| {
+            let document = replaced(valid, part, new);
+            self.schema.validate(&document).is_err()
+                || matches!(aim, Fault::Format(_)) && !self.has_two_readings(&document, part)
+        };
+        let document = replaced(valid, part, &self.edited(part, valid.pointer(&part.pointer)?, edit, draw, &is_wrong)?);
+        let (path, fault, pointer) = match self.schema.validate(&document) {
+            Err(it) => (it.path().map(String::from).collect(), Fault::Rule(it.rule), it.keyword_pointer()),
+            Ok(()) => {
+                let owner = part.nodes.iter().find(|node| node.notes.format.is_some())?;
+                (part.pointer.split('/').skip(1).map(unescape_step).collect(), aim, format!("{}/format", owner.pointer))
+            }
+        };
+        Some(Wrong { document, path, fault, pointer })
+    }
+
+    /// Whether a union around a part has a second branch, which might take it without its format.
+    fn has_two_readings(&self, document: &Value, part: &Part<'_>) -> bool {
+        let is_open = |outer: &Part<'_>| {
+            let takes = |id: &&Id| document.pointer(&outer.pointer).is_some_and(|it| self.schema.accepts(**id, it));
+            outer.rules().any(|rule| matches!(rule, Rule::AnyOf(branches) if branches.iter().filter(takes).count() > 1))
+        };
+        self.schema.parts_of(document).iter().filter(|outer| part.pointer.starts_with(&outer.pointer)).any(is_open)
+    }
+
+    /// The edits that may make a part wrong.
+    pub(super) fn faults<'a>(&'a self, part: &Part<'a>, value: &Value) -> Vec<(Fault<'a>, Edit<'a>)> {
         let graph = self.schema.graph();
         let mut faults = Vec::new();
         for rule in part.rules() {
@@ -69,10 +125,7 @@ impl Documents {
             let edits = match rule {
                 Rule::Type(kinds) => wrong_types(value, *kinds, part).into_iter().map(Edit::Set).collect(),
                 Rule::Required(names) if is_about_it => names.iter().map(|name| Edit::Remove(name)).collect(),
-                Rule::Properties(members) if is_about_it && members.rest.is_some_and(|id| graph.is_false(id)) => {
-                    vec![Edit::AddStranger]
-                }
-                Rule::UnevaluatedProperties(id) if is_about_it && graph.is_false(*id) => vec![Edit::AddStranger],
+                _ if is_about_it && graph.forbids_strangers(rule) => vec![Edit::AddStranger],
                 Rule::Ref(_) | Rule::AllOf(_) => Vec::new(),
                 // These are broken through the values inside, unless there are none.
                 Rule::Properties(_) | Rule::Items { .. } if has_rules_inside(&self.schema, rule, value) => Vec::new(),
@@ -82,7 +135,11 @@ impl Documents {
                 }
                 _ => vec![Edit::Break(rule)],
             };
-            faults.extend(edits.into_iter().map(|edit| (rule.keyword(), edit)));
+            faults.extend(edits.into_iter().map(|edit| (Fault::Rule(rule), edit)));
+        }
+        if let Some(name) = part.nodes.iter().find_map(|node| node.notes.format.as_deref()) {
+            let miss = Format::of(name, Kinds::of(value)).filter(|format| format.kinds.has(Kinds::of(value)));
+            faults.extend(miss.and_then(|format| format.miss()).map(|miss| (Fault::Format(name), Edit::Set(miss))));
         }
         faults
     }

@@ -3,6 +3,9 @@
 //! A type with an `id` is an entity, which others refer to: `author: User!` becomes `authorId`. Any other type is
 //! a value, and is nested where it is used.
 
+mod directives;
+mod syntax;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -10,6 +13,7 @@ use apollo_parser::{Parser, SyntaxKind, SyntaxNode};
 use indexmap::IndexMap;
 use serde_json::{Map, Value, json};
 
+use self::syntax::{entries_of, name_of, names_in, offset_of};
 use super::Document;
 use super::files::Places;
 use crate::error::{Place, SourceFile};
@@ -74,6 +78,8 @@ struct Field {
     type_name: String,
     /// For each list from the outside in, and last for the named type, whether it may be null.
     nullable: Vec<bool>,
+    /// What its directives ask of it.
+    keywords: Map<String, Value>,
 }
 
 impl Field {
@@ -96,6 +102,8 @@ pub fn translate(file: &Arc<SourceFile>) -> Result<Document> {
     for (name, definition) in &sdl.types {
         let (list, path) = if sdl.is_table(name) { (&mut tables, "/$defs/") } else { (&mut helpers, HELPERS) };
         places.insert(format!("{path}{name}"), sdl.place(definition.offset));
+        let fields = definition.fields.iter().filter(|(_, field)| !field.keywords.is_empty());
+        places.extend(fields.map(|(own, field)| (format!("{path}{name}/properties/{own}"), sdl.place(field.offset))));
         list.insert(name.clone(), sdl.schema(name, definition)?);
     }
     if tables.is_empty() {
@@ -199,7 +207,7 @@ impl<'a> Sdl<'a> {
             let is_optional = definition.sort == Sort::Input && field.nullable[0];
             let is_key = field_name == "id" && self.is_entity(name);
             required.extend((!is_optional && !required.contains(&property)).then(|| property.clone()));
-            let schema = wrap(named, &field.nullable, is_key || definition.takes_one_field);
+            let schema = wrap(named, &field.nullable, &field.keywords, is_key || definition.takes_one_field);
             if property != *field_name || !properties.contains_key(&property) {
                 properties.insert(property, schema);
             }
@@ -244,11 +252,17 @@ fn key_name(name: &str, field: &Field, owner: &Definition) -> String {
     if name.contains('_') || owner.fields.contains_key(&snake) { snake } else { format!("{stem}Id{plural}") }
 }
 
-fn wrap(named: Value, nullable: &[bool], is_never_null: bool) -> Value {
-    let inner = match nullable {
-        [_, items @ ..] if !items.is_empty() => json!({"type": "array", "items": wrap(named, items, false)}),
-        _ => named,
+/// Keywords that count items go to a list, and the others to the named type.
+fn wrap(named: Value, nullable: &[bool], keywords: &Map<String, Value>, is_never_null: bool) -> Value {
+    let (mut inner, is_list) = match nullable {
+        [_, items @ ..] if !items.is_empty() => {
+            (json!({"type": "array", "items": wrap(named, items, keywords, false)}), true)
+        }
+        _ => (named, false),
     };
+    for (keyword, value) in keywords.iter().filter(|(keyword, _)| keyword.ends_with("Items") == is_list) {
+        inner[keyword] = value.clone();
+    }
     if nullable[0] && !is_never_null { json!({"anyOf": [inner, {"type": "null"}]}) } else { inner }
 }
 
@@ -278,28 +292,5 @@ fn read_field(field: &SyntaxNode) -> Field {
         }
         may_be_null = node.kind() != NON_NULL_TYPE;
     }
-    Field { offset: offset_of(field), type_name, nullable }
-}
-
-fn child(node: &SyntaxNode, kind: SyntaxKind) -> Option<SyntaxNode> {
-    node.children().find(|child| child.kind() == kind)
-}
-
-fn name_of(node: &SyntaxNode) -> String {
-    let holder = child(node, SyntaxKind::ENUM_VALUE).unwrap_or_else(|| node.clone());
-    let token = child(&holder, SyntaxKind::NAME).and_then(|name| name.first_token());
-    token.map(|token| token.text().to_owned()).unwrap_or_default()
-}
-
-fn offset_of(node: &SyntaxNode) -> usize {
-    child(node, SyntaxKind::NAME).unwrap_or_else(|| node.clone()).text_range().start().into()
-}
-
-/// What stands in each of a node's children of this kind.
-fn entries_of(node: &SyntaxNode, kind: SyntaxKind) -> impl Iterator<Item = SyntaxNode> + use<> {
-    node.children().filter(move |child| child.kind() == kind).flat_map(|list| list.children())
-}
-
-fn names_in(node: &SyntaxNode, kind: SyntaxKind) -> impl Iterator<Item = String> + use<> {
-    entries_of(node, kind).map(|entry| name_of(&entry)).filter(|name| !name.is_empty())
+    Field { offset: offset_of(field), type_name, nullable, keywords: directives::keywords(field) }
 }

@@ -1,9 +1,12 @@
 //! The modes for the records of an API schema, which are changed as JSON and judged by their JSON Schema.
 
+mod cover;
+
 use std::sync::OnceLock;
 
 use serde_json::{Value, json};
 
+pub use self::cover::Lap;
 use super::freedom::{Freedom, fill_of};
 use super::{BrokenField, Change, Layer, Tuning, Variant, Violation};
 use crate::rows::parts::Search;
@@ -11,7 +14,7 @@ use crate::rows::{Blueprint, Row, TableRows};
 use crate::rules::slots_of;
 use crate::schema::{Column, Table};
 use crate::validate::{ANNOTATION, Rule};
-use crate::values::document::{Documents, Wrong};
+use crate::values::document::{Documents, Fault, Wrong};
 use crate::values::{Draw, StreamKey};
 use crate::{Error, Result};
 
@@ -44,21 +47,13 @@ impl Records {
 
     pub fn at_boundary(&self, rows: TableRows<'_>, number: u64, valid: &Row) -> Option<Variant> {
         let (table, draw) = (rows.table(), self.draw.fork(number));
-        if number < rows.plan().given || is_whole(table) && !self.kept.is_empty() {
-            return None;
-        }
-        let before = record_of(table, valid);
-        let mut after = self.documents.at_boundary(&before, &self.kept(), number, draw);
-        // A list that grew has new items, whose keys are made up.
-        for column in &table.columns {
-            let Some(schema) = column.property.as_ref().map(|property| &property.schema) else { continue };
-            let is_new = value_of(table, column, &after) != value_of(table, column, &before);
-            let value = if is_whole(table) { Some(&mut after) } else { after.get_mut(&column.name) };
-            if let Some(value) = value.filter(|_| is_new && schema.graph().leads_to_reference(schema.id)) {
-                *value = Search::new(rows.blueprint(), &mut Vec::new()).linked(schema, value.take(), draw);
-            }
-        }
-        (after != before).then(|| variant(table, valid, [&before, &after], "at a limit"))
+        let before = self.may_bend(rows, number).then(|| record_of(table, valid))?;
+        let after = self.documents.at_boundary(&before, &self.kept(), number, draw);
+        bent(rows, valid, [before, after], draw)
+    }
+
+    fn may_bend(&self, rows: TableRows<'_>, number: u64) -> bool {
+        number >= rows.plan().given && (self.kept.is_empty() || !is_whole(rows.table()))
     }
 
     /// `None` where no rule that the tuning selects can be broken.
@@ -87,18 +82,48 @@ impl Records {
 
     fn break_one(&self, table: &Table, turn: u64, valid: &Row, tuning: &Tuning) -> Option<Variant> {
         let before = record_of(table, valid);
-        let is_chosen = |wrong: &Wrong<'_>| tuning.selects(Rule::of_keyword(wrong.rule), Some(&wrong.pointer));
+        let is_chosen = |fault: Fault<'_>, pointer: &str| is_chosen(tuning, fault, pointer);
         let wrong = self.documents.nearest_wrong(&before, &self.kept(), turn, self.draw.fork(!turn), &is_chosen)?;
-        let column = match wrong.path.first() {
-            _ if is_whole(table) => table.columns[0].name.clone(),
-            first => first.cloned().unwrap_or_default(),
-        };
-        let reason = format!("/{} breaks `{}`", wrong.path.join("/"), wrong.rule);
-        let fields =
-            vec![BrokenField { column, rule: Rule::of_keyword(wrong.rule), constraint: Some(wrong.pointer.clone()) }];
-        let violation = Violation { fields, sqlstate: None, constraint: Some(wrong.pointer), conflicts_with: None };
-        Some(Variant { violation: Some(violation), ..variant(table, valid, [&before, &wrong.document], &reason) })
+        Some(broken(table, valid, &before, wrong))
     }
+}
+
+/// Not every validator rejects a value for its format, so formats are broken only on request.
+fn is_chosen(tuning: &Tuning, fault: Fault<'_>, pointer: &str) -> bool {
+    match fault {
+        Fault::Rule(_) => tuning.selects(rule_of(fault), Some(pointer)),
+        Fault::Format(_) => !tuning.breaks.is_empty() && tuning.selects(Rule::Format, None),
+    }
+}
+
+fn rule_of(fault: Fault<'_>) -> Rule {
+    if let Fault::Rule(rule) = fault { Rule::of_keyword(rule) } else { Rule::Format }
+}
+
+/// The row for a record that was moved to some limits, unless it is as it was.
+fn bent(rows: TableRows<'_>, valid: &Row, [before, mut after]: [Value; 2], draw: Draw) -> Option<Variant> {
+    let table = rows.table();
+    // A list that grew has new items, whose keys are made up.
+    for column in &table.columns {
+        let Some(schema) = column.property.as_ref().map(|property| &property.schema) else { continue };
+        let is_new = value_of(table, column, &after) != value_of(table, column, &before);
+        let value = if is_whole(table) { Some(&mut after) } else { after.get_mut(&column.name) };
+        if let Some(value) = value.filter(|_| is_new && schema.graph().leads_to_reference(schema.id)) {
+            *value = Search::new(rows.blueprint(), &mut Vec::new()).linked(schema, value.take(), draw);
+        }
+    }
+    (after != before).then(|| variant(table, valid, [&before, &after], "at a limit"))
+}
+
+fn broken(table: &Table, valid: &Row, before: &Value, wrong: Wrong<'_>) -> Variant {
+    let column = match wrong.path.first() {
+        _ if is_whole(table) => table.columns[0].name.clone(),
+        first => first.cloned().unwrap_or_default(),
+    };
+    let reason = format!("/{} breaks `{}`", wrong.path.join("/"), wrong.fault);
+    let fields = vec![BrokenField { column, rule: rule_of(wrong.fault), constraint: Some(wrong.pointer.clone()) }];
+    let violation = Violation { fields, sqlstate: None, constraint: Some(wrong.pointer), conflicts_with: None };
+    Variant { violation: Some(violation), ..variant(table, valid, [before, &wrong.document], &reason) }
 }
 
 /// A record with what is expected of it. One that is not split into properties is put under its column's name.
@@ -122,7 +147,8 @@ pub fn leave_out_unbreakable(blueprint: &mut Blueprint, layer: &Layer) -> Result
             blueprint.schema.tables[place].id()
         );
         if left_out.len() == count {
-            return Err(Error::input(message).help("give it a `type`, or choose another mode"));
+            return Err(Error::input(message)
+                .help("give it a `type`, add --break format if it has one, or choose another mode"));
         }
         blueprint.warnings.push(message);
         blueprint.plans[place].head.clear();
