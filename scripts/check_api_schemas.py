@@ -37,11 +37,11 @@ for name in ("_keywords", "_utils"):
 @dataclass
 class Seed:
     program: str
-    count: int
+    flags: list[str]
 
     def generate(self, schema: Path, mode: str) -> tuple[dict[str, list[Any]], str]:
         """The records of each table, and what was said on standard error."""
-        command = [self.program, "generate", "--schema", str(schema), "--mode", mode, "--count", str(self.count)]
+        command = [self.program, "generate", "--schema", str(schema), "--mode", mode, *self.flags]
         run = subprocess.run(command, capture_output=True, text=True, check=False)
         if run.returncode not in (0, 2):
             return {}, f"crashed with {run.returncode}: {run.stderr}"
@@ -122,10 +122,28 @@ def with_null_types(node: Any) -> Any:
     return copy
 
 
+def with_modern_keywords(node: Any, holder: str = "#") -> Any:
+    """Says as 2020-12 does two older forms that stray into OpenAPI 3.1: a flag on a bound, and `$recursiveRef`."""
+    if isinstance(node, list):
+        return [with_modern_keywords(item, holder) for item in node]
+    if not isinstance(node, dict):
+        return node
+    copy = {key: with_modern_keywords(value, holder) for key, value in node.items()}
+    for flag, bound in (("exclusiveMinimum", "minimum"), ("exclusiveMaximum", "maximum")):
+        if isinstance(copy.get(flag), bool) and copy.pop(flag) and bound in copy:
+            copy[flag] = copy.pop(bound)
+    if copy.pop("$recursiveRef", None) == "#":
+        copy["$ref"] = holder
+    return copy
+
+
 def openapi(seed: Seed, path: Path) -> Iterator[tuple[str, str, str]]:
     text = path.read_text(encoding="utf-8")
     document = json.loads(text) if path.suffix == ".json" else yaml.safe_load(text)
     is_modern = str(document.get("openapi", "")).startswith(("3.1", "3.2"))
+    components = document["components"]["schemas"] if is_modern else {}
+    for name, schema in components.items():
+        components[name] = with_modern_keywords(schema, f"#/components/schemas/{quote(name)}")
     resource = DRAFT202012.create_resource(document) if is_modern else DRAFT4.create_resource(with_null_types(document))
     registry: Registry[Any] = Registry().with_resource("urn:api", resource)
     draft = jsonschema.Draft202012Validator if is_modern else jsonschema.Draft4Validator
@@ -141,12 +159,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seed", default="seed", help="the program to run")
     parser.add_argument("--count", type=int, default=10, help="records for each schema and mode")
+    parser.add_argument("--cover", action="store_true", help="check the records of --cover instead")
     parser.add_argument("kind", choices=["suite", "openapi"])
     parser.add_argument("path", type=Path)
     arguments = parser.parse_args()
     check = suite if arguments.kind == "suite" else openapi
+    seed = Seed(arguments.seed, ["--cover"] if arguments.cover else ["--count", str(arguments.count)])
     tally: Counter[str] = Counter()
-    for outcome, name, reason in check(Seed(arguments.seed, arguments.count), arguments.path):
+    for outcome, name, reason in check(seed, arguments.path):
         tally[outcome] += 1
         if reason:
             print(f"{outcome}: {name}: {reason}")

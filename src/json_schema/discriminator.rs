@@ -7,8 +7,8 @@ use super::resources::{Location, unescape_step};
 use super::{Id, Members, Problem, Rule};
 
 impl Keywords<'_, '_> {
-    /// Makes each branch of a `oneOf` or `anyOf` demand its own tag, unless it pins the property itself, or is a
-    /// union whose branches do.
+    /// Makes each branch of a `oneOf` or `anyOf` demand its own tag, unless it is a union, whose branches do. One
+    /// that lists the property's values itself gets its tag where that is among them.
     pub fn tag_branches(&mut self, keyword: &str, mut branches: Vec<Id>) -> Result<Vec<Id>, Problem> {
         let (owner, at) = (self.schema, self.at);
         let Some(property) = tag_property(owner) else { return Ok(branches) };
@@ -16,16 +16,21 @@ impl Keywords<'_, '_> {
             let Some(reference) = owner[keyword][index]["$ref"].as_str() else { continue };
             let here = at.child(keyword).child(&index.to_string());
             let target = self.compiler.resolve(&here, "$ref", reference)?;
-            let pins = |schema: &Value| {
-                is_union(schema)
-                    || ["const", "enum"].iter().any(|pin| schema["properties"][property].get(pin).is_some())
-            };
-            if self.find_part(&target, &pins, 0)?.is_some() {
+            if self.find_part(&target, &is_union, 0)?.is_some() {
                 continue;
             }
+            let lists_values = |schema: &Value| {
+                ["const", "enum", "anyOf", "oneOf"]
+                    .iter()
+                    .any(|list| schema["properties"][property].get(list).is_some())
+            };
+            let is_listed = self.find_part(&target, &lists_values, 0)?.is_some();
             let tags = self.tags(owner, at, &target);
             let definition = self.compiler.reserve(target, self.anchors);
             self.compiler.tags.push((definition, (property.into(), tags[0].clone())));
+            if is_listed {
+                continue;
+            }
             let tags = tags.into_iter().map(Value::from).collect();
             let tag = self.implied(&at.child("discriminator"), vec![Rule::Enum(tags)]);
             let members = Members { named: [(property.to_owned(), tag)].into(), ..Members::default() };

@@ -52,10 +52,16 @@ fn invalid_records_miss_each_rule_narrowly() {
 #[test]
 #[ignore = "needs Python's jsonschema; run scripts/test"]
 fn an_independent_validator_accepts_valid_and_boundary_records_and_rejects_invalid_ones() {
-    let mut command = cases().program(tool("venv/bin/python"));
-    command.current_dir(repository("")).args(["scripts/check_api_schemas.py", "--seed", env!("CARGO_BIN_EXE_seed")]);
-    command.args(["--count", "60", "openapi", "tests/cases/api/keywords.yaml"]);
-    Run::with_input(command, b"").succeeds().prints("14 passed");
+    for amount in ["--count=60", "--cover"] {
+        let mut command = cases().program(tool("venv/bin/python"));
+        command.current_dir(repository("")).args([
+            "scripts/check_api_schemas.py",
+            "--seed",
+            env!("CARGO_BIN_EXE_seed"),
+        ]);
+        command.args([amount, "openapi", "tests/cases/api/keywords.yaml"]);
+        Run::with_input(command, b"").succeeds().prints("14 passed");
+    }
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! OpenAPI and Swagger: components, operations, relations and discriminators.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
 use super::{cases, generate, names, rows, values};
@@ -40,11 +42,26 @@ fn a_request_lacks_read_only_properties_and_a_response_write_only_ones() {
 fn a_discriminator_names_the_branch_and_examples_are_among_the_values() {
     let tables = shop(&["--count", "40"]);
     let payments = values(rows(&tables, "Order"), "/payment");
-    let shapes: std::collections::BTreeSet<_> =
-        payments.iter().map(|it| (it["method"].as_str().unwrap(), names(it)[1])).collect();
+    let shapes: BTreeSet<_> = payments.iter().map(|it| (it["method"].as_str().unwrap(), names(it)[1])).collect();
     assert_eq!(Vec::from_iter(shapes), [("card", "last4"), ("transfer", "iban")]);
     let examples = values(rows(&tables, "Product"), "/name").into_iter().filter(|name| *name == "Walnut desk").count();
     assert!((1..25).contains(&examples), "{examples}");
+}
+
+#[test]
+fn a_branch_keeps_its_own_tag_from_a_shared_list_in_every_valid_mode() {
+    let document = "
+openapi: 3.1.0
+components:
+  schemas:
+    Pet: {oneOf: [$ref: '#/components/schemas/Cat', $ref: '#/components/schemas/Dog'], discriminator: {propertyName: kind}}
+    Cat: {type: object, required: [kind, lives], properties: {kind: {enum: [Cat, Dog]}, lives: {type: integer}}}
+    Dog: {type: object, required: [kind, bark], properties: {kind: {anyOf: [const: dog]}, bark: {type: string}}}";
+    for flag in ["--mode=valid", "--mode=boundary", "--cover"] {
+        let tables = generate("pets.yaml", document, &[flag, "--count", "30"]).succeeds().json();
+        let shapes = rows(&tables, "Pet").iter().map(|pet| (pet["kind"].as_str().unwrap(), pet.get("lives").is_some()));
+        assert_eq!(BTreeSet::from_iter(shapes), BTreeSet::from([("Cat", true), ("dog", false)]), "{flag}");
+    }
 }
 
 #[test]

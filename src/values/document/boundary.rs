@@ -6,7 +6,7 @@ use super::Documents;
 use super::demands::Demands;
 use super::edit::{Edit, is_within, replaced};
 use super::number::Line;
-use crate::json_schema::{Kinds, Part, Rule};
+use crate::json_schema::{Kinds, Part, Rule, escape_step};
 use crate::values::Draw;
 use crate::values::style::label;
 
@@ -35,8 +35,10 @@ impl Documents {
         (turn, draw): (u64, Draw),
         may_become: &dyn Fn(&Value, &Part<'_>, &Value) -> bool,
     ) -> Value {
+        let parts = self.schema.parts_of(&document);
+        let tags: Vec<String> = parts.iter().filter_map(pointer_of_tag).collect();
         // Inner values go first, as the edges of an array or object may take them away.
-        for part in self.schema.parts_of(&document).iter().rev().filter(|part| !is_within(part, kept)) {
+        for part in parts.iter().rev().filter(|part| !is_within(part, kept) && !tags.contains(&part.pointer)) {
             let Some(value) = document.pointer(&part.pointer) else { continue };
             let edits = self.edges(part, value, if part.pointer.is_empty() { kept } else { &[] });
             // An array or object mostly stays as it is, or what is inside it would seldom be seen.
@@ -83,6 +85,12 @@ impl Documents {
         let touches = demands.held().filter(is_limit).filter(|_| kept.is_empty()).map(Edit::Touch);
         touches.chain(values.into_iter().map(Edit::Set)).collect()
     }
+}
+
+/// Where an object has the property that names its subtype, which must go on doing so.
+fn pointer_of_tag(part: &Part<'_>) -> Option<String> {
+    let (property, _) = part.nodes.iter().find_map(|node| node.notes.tag.as_deref())?;
+    Some(format!("{}/{}", part.pointer, escape_step(property)))
 }
 
 /// Zero, and the ends of an integer that has no bounds, though none beyond what JavaScript counts exactly.

@@ -58,6 +58,11 @@ pub struct Route<'a> {
     pub pointer: String,
     /// Each with the pointer of the value that it is about.
     pub needs: Vec<(String, Need<'a>)>,
+    /// The schemas that have applied to the value so far.
+    goal: Vec<Term>,
+    /// The property that names the value's subtype, and whether the value is itself such a property.
+    tag: Option<&'a str>,
+    is_tag: bool,
 }
 
 impl<'a> Route<'a> {
@@ -68,7 +73,8 @@ impl<'a> Route<'a> {
     }
 
     fn enter(&self, need: Need<'a>, step: &str) -> Self {
-        Self { pointer: format!("{}/{}", self.pointer, escape_step(step)), ..self.with(need) }
+        let pointer = format!("{}/{}", self.pointer, escape_step(step));
+        Self { pointer, needs: self.with(need).needs, is_tag: self.tag == Some(step), ..Self::default() }
     }
 }
 
@@ -105,9 +111,12 @@ impl Documents {
     pub fn targets(&self) -> Vec<Target<'_>> {
         let (mut waiting, mut seen) = (VecDeque::from([(self.schema.id, Route::default())]), HashSet::new());
         let mut list = List { schema: &self.schema, targets: Vec::new() };
-        while let Some((id, route)) = waiting.pop_front() {
+        while let Some((id, mut route)) = waiting.pop_front() {
             if !self.schema.graph().is_false(id) && seen.insert(id) {
-                list.add_schema(id, &route);
+                route.goal.push(Term::Is(id));
+                let demands = Demands::new(self.schema.graph(), &route.goal);
+                route.tag = demands.note(|notes| notes.tag.as_deref()).map(|(property, _)| property.as_str());
+                list.add_schema(id, &demands, &route);
                 let rules = self.schema.graph()[id].rules.iter();
                 waiting.extend(rules.flat_map(|rule| ways_on(&self.schema, rule, &route)));
             }
@@ -153,14 +162,13 @@ struct List<'a> {
 }
 
 impl<'a> List<'a> {
-    fn add_schema(&mut self, id: Id, route: &Route<'a>) {
+    fn add_schema(&mut self, id: Id, demands: &Demands<'a>, route: &Route<'a>) {
         let (graph, node) = (self.schema.graph(), &self.schema.graph()[id]);
-        let demands = Demands::new(graph, &[Term::Is(id)]);
-        // A key must stay that of a record.
-        let is_free = demands.note(|notes| notes.references.as_ref()).is_none();
+        // A key must stay that of a record, and a tag that of its subtype.
+        let is_free = !route.is_tag && demands.note(|notes| notes.references.as_ref()).is_none();
         for rule in &node.rules {
             if is_free {
-                self.add_edges(rule, &demands, route);
+                self.add_edges(rule, demands, route);
             }
             self.add_breaches(rule, node, route);
         }
