@@ -28,8 +28,12 @@ fn is_quiet() -> bool {
 
 /// From now on, a first Ctrl-C only sets [`is_interrupted`], so that the command can tidy up. A second ends it.
 pub fn defer_interrupts() {
-    let _ = ctrlc::try_set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+    // Launchers such as npx pass on a Ctrl-C that the terminal has also sent us, and the two count as one.
+    const ECHO: Duration = Duration::from_millis(500);
+    let mut first = None;
+    let _ = ctrlc::try_set_handler(move || {
+        INTERRUPTED.store(true, Ordering::Relaxed);
+        if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
             std::process::exit(INTERRUPTED_EXIT.into());
         }
     });
