@@ -28,6 +28,6 @@ impl Mcp {
     #[cfg(not(feature = "mcp"))]
     pub fn run(self) -> Result<()> {
         Err(crate::Error::input("this build of seed has no MCP server")
-            .help("install one that has: cargo install seedbed --features mcp"))
+            .help("install seed again, adding `--features mcp` to `cargo install`"))
     }
 }

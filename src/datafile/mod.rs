@@ -95,5 +95,5 @@ impl ColumnNames {
 #[cfg(not(feature = "parquet"))]
 fn needs_parquet() -> Error {
     Error::input("this build of seed has no Parquet or Arrow")
-        .help("install one that has: cargo install seedbed --features parquet")
+        .help("install seed again, adding `--features parquet` to `cargo install`")
 }

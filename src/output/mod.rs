@@ -110,7 +110,7 @@ impl Settings {
         }
         if !self.format.is_text() && !cfg!(feature = "parquet") {
             return Err(Error::input(format!("this build of seed cannot write {format}"))
-                .help("install one that can: cargo install seedbed --features parquet"));
+                .help("install seed again, adding `--features parquet` to `cargo install`"));
         }
         if self.compression != Compression::None && !self.format.is_text() {
             return Err(Error::input(format!("only text formats can be compressed, and {format} is not one")));
