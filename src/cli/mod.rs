@@ -17,6 +17,7 @@ mod mask;
 mod mcp;
 mod modes;
 mod options;
+mod pack;
 mod plan;
 mod pull;
 mod serve;
@@ -90,6 +91,9 @@ enum Command {
     Completions(manual::Completions),
     /// Print the manual page
     Man(manual::Man),
+    /// Copy all that a table's rows depend on into a folder, and print how many rows there are
+    #[command(hide = true)]
+    Pack(pack::Pack),
 }
 
 impl Command {
@@ -115,6 +119,7 @@ impl Command {
             Self::Mcp(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
+            Self::Pack(command) => command.run(),
         }
     }
 }

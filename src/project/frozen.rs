@@ -149,6 +149,12 @@ pub fn labels(root: &Path) -> Vec<String> {
     labels
 }
 
+/// Writes what a version would hold into a new folder. There is no seal, whose digest takes making every row.
+pub fn pack(project: &Project, options: &Options, folder: &Path) -> Result<()> {
+    write_folder(folder, contents(project, options)?.into_iter())
+        .map_err(|cause| Error::input(format!("cannot write {}: {cause}", folder.display())))
+}
+
 fn is_word(text: &str) -> bool {
     text.starts_with(char::is_alphanumeric) && text.chars().all(|c| c.is_alphanumeric() || "._-+".contains(c))
 }

@@ -18,7 +18,7 @@ use crate::source::{self, Source};
 use crate::{Error, Result};
 
 pub use find::seed_names;
-pub use frozen::{Frozen, labels as frozen_labels};
+pub use frozen::{Frozen, labels as frozen_labels, pack};
 pub use starter::{Starter, URL_VARIABLE};
 
 pub const DEFAULT_NAME: &str = "default";
