@@ -84,6 +84,13 @@ struct Read {
     schema: Arc<Schema>,
     notes: Vec<String>,
     warnings: Vec<String>,
+    linked_files: Vec<PathBuf>,
+}
+
+impl From<source::Reading> for Read {
+    fn from(source::Reading { schema, notes, warnings, linked_files }: source::Reading) -> Self {
+        Self { schema: Arc::new(schema), notes, warnings, linked_files }
+    }
 }
 
 impl Project {
@@ -111,8 +118,8 @@ impl Project {
 
     /// A schema that is kept nowhere.
     #[cfg(feature = "schemars")]
-    pub fn of_reading(source::Reading { schema, notes, warnings }: source::Reading) -> Result<Self> {
-        let read = Read { schema: Arc::new(schema), notes, warnings }.into();
+    pub fn of_reading(reading: source::Reading) -> Result<Self> {
+        let read = Read::from(reading).into();
         Ok(Self { read, ..Self::with_seed_file(&Options::default(), None)? })
     }
 
@@ -214,12 +221,17 @@ impl Project {
         Ok(&self.read()?.warnings)
     }
 
+    /// [`source::Reading::linked_files`], if the schema has been read.
+    pub fn linked_files(&self) -> Option<&[PathBuf]> {
+        Some(&self.read.get()?.linked_files)
+    }
+
     fn read(&self) -> Result<&Read> {
         if let Some(read) = self.read.get() {
             return Ok(read);
         }
-        let source::Reading { schema, notes, warnings } = source::read(&self.source()?, &self.source_options())?;
-        Ok(self.read.get_or_init(|| Read { schema: Arc::new(schema), notes, warnings }))
+        let reading = source::read(&self.source()?, &self.source_options())?;
+        Ok(self.read.get_or_init(|| reading.into()))
     }
 
     /// Reads the schema and solves. The blueprint's notes and warnings include those of the reading.

@@ -49,6 +49,8 @@ pub struct Reading {
     pub notes: Vec<String>,
     /// What falls short, such as a snapshot that is out of date. `--strict` fails on these.
     pub warnings: Vec<String>,
+    /// The files that it was read from besides those at the source's path, such as one that a `$ref` names.
+    pub linked_files: Vec<PathBuf>,
 }
 
 impl From<Schema> for Reading {

@@ -11,7 +11,7 @@ use crate::{Error, ErrorKind, Result};
 /// `db` is not inside a transaction, and is only read. Nothing is rehearsed in it.
 pub fn read_database(db: &Connection, options: &Options) -> Result<Reading> {
     let catalog = catalog::read_within(db, &|table| options.copy_rows_of.contains(&table.id()), options.lock_timeout)?;
-    Ok(Reading { schema: catalog.schema, notes: catalog.notes, warnings: Vec::new() })
+    Ok(Reading { notes: catalog.notes, ..catalog.schema.into() })
 }
 
 /// Applies the migrations, unless the cache knows the outcome.
@@ -34,13 +34,19 @@ pub fn read_migrations(migrations: &Migrations) -> Result<Reading> {
         rehearse::rehearse(&db, &mut catalog)?;
         let mut notes = migrated.notes.clone();
         notes.append(&mut catalog.notes);
-        Ok(Reading { schema: catalog.schema, notes, warnings: Vec::new() })
+        Ok(Reading { notes, ..catalog.schema.into() })
     })
 }
 
 /// The migrations at `path`, by way of a snapshot of them if the project has one that is up to date.
 pub fn read_migrations_at(path: &Path, options: &Options) -> Result<Reading> {
     let migrations = Migrations::open(path)?;
+    let files = migrations.files().into_iter().map(|file| PathBuf::from(&file.name));
+    let linked_files = files.filter(|file| !file.starts_with(path) || file.iter().any(|step| step == "..")).collect();
+    Ok(Reading { linked_files, ..read_or_recall(&migrations, path, options)? })
+}
+
+fn read_or_recall(migrations: &Migrations, path: &Path, options: &Options) -> Result<Reading> {
     let (digest, mut stale) = (migrations.digest(), None);
     for file in options.snapshots.iter().flat_map(|folder| snapshots_in(folder)) {
         let Ok(snapshot) = Snapshot::open(&file) else { continue };
@@ -51,7 +57,7 @@ pub fn read_migrations_at(path: &Path, options: &Options) -> Result<Reading> {
             stale = Some(out_of_date(&file));
         }
     }
-    match (read_migrations(&migrations), stale) {
+    match (read_migrations(migrations), stale) {
         (Err(error), Some(stale)) if error.kind() == ErrorKind::Database => {
             Err(error.help(format!("{stale} on a machine with Postgres")))
         }

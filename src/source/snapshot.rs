@@ -86,7 +86,7 @@ impl Snapshot {
     }
 
     pub fn into_reading(self) -> Reading {
-        Reading { schema: self.schema, notes: self.notes, warnings: Vec::new() }
+        Reading { notes: self.notes, ..self.schema.into() }
     }
 }
 

@@ -58,11 +58,13 @@ pub struct Files {
     places: HashMap<String, Places>,
     /// Why the last file that was asked for could not be read, with its line.
     unreadable: Option<Error>,
+    /// Those that references have named.
+    pub opened: Vec<PathBuf>,
 }
 
 impl Files {
     pub fn beside(main: &Path, allows_remote: bool) -> Self {
-        Self { main: main.into(), allows_remote, places: HashMap::new(), unreadable: None }
+        Self { main: main.into(), allows_remote, places: HashMap::new(), unreadable: None, opened: Vec::new() }
     }
 
     pub fn set_main(&mut self, places: Places) {
@@ -109,6 +111,7 @@ impl Files {
             return Err(format!("there is no file {}", shown.display()));
         }
         let tree = yaml::read(&shown).map_err(|error| self.unreadable.insert(error).message().to_owned())?;
+        self.opened.push(shown);
         Ok((name, tree))
     }
 

@@ -125,7 +125,7 @@ fn compile(
     }
     let (schema, mut faults) = tables::build(graph, roots).map_err(|problem| files.error(&problem))?;
     faults.extend(unhonoured);
-    Ok(Reading { warnings: remarks::summarize(faults, &files), ..schema.into() })
+    Ok(Reading { warnings: remarks::summarize(faults, &files), linked_files: files.opened, ..schema.into() })
 }
 
 /// The root, named by its title. A document that holds nothing but definitions gives a table for each.
