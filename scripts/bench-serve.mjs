@@ -1,5 +1,6 @@
 // Has 64 clients ask the generate API for a minute, compares each answer with what `seed generate` writes, and samples
-// the server's memory. Usage: node scripts/bench-serve.mjs PATH_TO_SEED. It exits with 1 on a wrong answer.
+// the server's memory. Usage: node scripts/bench-serve.mjs PATH_TO_SEED. It exits with 1 on a wrong answer, or
+// if memory grew.
 
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
@@ -9,6 +10,8 @@ const CLIENTS = 64;
 const SECONDS = 60;
 /** More than the server keeps blueprints for, so that it also solves and forgets. */
 const SEEDS = 12;
+/** How far a later sample of memory may lie above the first. */
+const MOST_GROWTH = 1.1;
 
 const seed = process.argv[2];
 const project = ["--schema=template:shop", "--quiet"];
@@ -39,4 +42,5 @@ try {
   server.kill();
 }
 console.log({ ...counts, mebibytes });
-process.exitCode = counts.wrong > 0 || counts.right === 0 ? 1 : 0;
+const hasGrown = Math.max(...mebibytes) > mebibytes[0] * MOST_GROWTH;
+process.exitCode = counts.wrong > 0 || counts.right === 0 || hasGrown ? 1 : 0;

@@ -174,8 +174,10 @@ impl Session {
 
     fn ask_step(&self, plan: &Plan, step: Step) -> Result<Execution> {
         let (skip, each, timeout, given, extract, mentions) = Default::default();
-        let (name, place, expect) =
-            ("request".to_owned(), step.place.clone(), vec![Criterion::new(Kind::Ok, Value::Null)]);
+        // The second tells an answer that policies emptied from one that is empty anyway.
+        let admitted = Criterion { negated: true, ..Criterion::new(Kind::Denied, Value::Null) };
+        let expect = vec![Criterion::new(Kind::Ok, Value::Null), admitted];
+        let (name, place) = ("request".to_owned(), step.place.clone());
         let case = Case { name, place, skip, each, timeout, given, step, expect, extract, mentions };
         let outcome = self.run(&Plan { cases: vec![case], ..plan.clone() }, &RunOptions::default(), &mut |_| {})?;
         Ok(outcome.report.run.executions.into_iter().next().expect("the one case ran"))

@@ -6,17 +6,18 @@ use std::time::Duration;
 
 use axum::body::{Body, Bytes};
 use axum::extract::State;
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, header};
 use axum::response::IntoResponse;
 use futures_util::{StreamExt, stream};
 use tokio::sync::mpsc;
 
 use super::parameters::{Parameters, SeedName};
-use super::projects::digest;
+use super::tags::{is_held, tag, unchanged};
 use super::{Answer, App, Refusal, Shared};
 use crate::format::Format;
 use crate::output::{Output, Settings, find_table};
 use crate::project::Project;
+use crate::rows::Blueprint;
 
 /// A client that reads nothing for this long loses its worker.
 const LONGEST_STALL: Duration = Duration::from_secs(30);
@@ -24,59 +25,48 @@ const THREADS: NonZeroUsize = NonZeroUsize::new(4).unwrap();
 
 /// What a worker tells the connection.
 enum Message {
-    /// Comes with the first bytes, so that whatever fails before them can still be a refusal.
-    Head {
-        tag: String,
-        format: Format,
-    },
     Chunk(Bytes),
     /// Without it the connection is broken off, so that a part is never taken for the whole.
     End,
-    Unchanged {
-        tag: String,
-    },
     Refused(Refusal),
 }
 
 pub async fn answer(State(app): Shared, SeedName(name): SeedName, query: Parameters, headers: HeaderMap) -> Answer {
     query.allow_only(&["count", "mode", "format", "seed", "table", "dialect"])?;
+    let choose = move |app: &App| {
+        let chosen = app.projects.choose(&name, &query.overrides("")?)?;
+        Ok((settings(&chosen.project, &query)?, chosen))
+    };
+    let (settings, chosen) = app.work(choose).await?;
+    let tag = tag(&(&chosen.identity, settings.format, &settings.tables, settings.sql));
+    if is_held(&tag, &headers) {
+        return Ok(unchanged(tag));
+    }
+    let headers = [(header::ETAG, tag), (header::CONTENT_TYPE, media_type(settings.format).into())];
+    let blueprint = app.blueprints.get(&chosen, settings.target()).await?;
     let (sender, mut receiver) = mpsc::channel(2);
     let job = move |app: &App| {
-        let mut pipe = Pipe { sender, head: None };
-        let last = generate(app, &name, &query, &headers, &mut pipe).unwrap_or_else(Message::Refused);
+        let mut pipe = Pipe(sender);
+        let last = generate(app, &blueprint, &settings, &mut pipe).map_or_else(Message::Refused, |()| Message::End);
         // Nobody is left to hear of a failure here.
         let _ = pipe.send(last);
     };
     drop(app.start(job).await?);
-    match receiver.recv().await {
-        Some(Message::Head { tag, format }) => {
-            let headers = [(header::ETAG, tag), (header::CONTENT_TYPE, media_type(format).into())];
-            Ok((headers, body(receiver)).into_response())
-        }
-        Some(Message::Unchanged { tag }) => Ok((StatusCode::NOT_MODIFIED, [(header::ETAG, tag)]).into_response()),
-        Some(Message::Refused(refusal)) => Err(refusal),
-        _ => Err(Refusal::internal()),
+    // Whatever fails before the first bytes can still be a refusal.
+    match receiver.recv().await.ok_or_else(Refusal::internal)? {
+        Message::Chunk(first) => Ok((headers, body(first, receiver)).into_response()),
+        Message::End => Ok(headers.into_response()),
+        Message::Refused(refusal) => Err(refusal),
     }
 }
 
-/// Gives the last message.
-fn generate(app: &App, name: &str, query: &Parameters, headers: &HeaderMap, pipe: &mut Pipe) -> Answer<Message> {
-    let chosen = app.projects.choose(name, &query.overrides("")?)?;
-    let settings = settings(&chosen.project, query)?;
-    let tag = format!("\"{:.32}\"", digest(&(&chosen.identity, settings.format, &settings.tables, settings.sql)));
-    if is_held(&tag, headers) {
-        return Ok(Message::Unchanged { tag });
-    }
-    let blueprint = app.projects.blueprint(&chosen, settings.target())?;
-    let output = Output::new(&blueprint, &settings)?;
+fn generate(app: &App, blueprint: &Blueprint, settings: &Settings, pipe: &mut Pipe) -> Answer<()> {
+    let output = Output::new(blueprint, settings)?;
     app.projects.check_rows(output.total_rows())?;
     if !matches!(settings.format, Format::Sql | Format::Json | Format::Ndjson) && output.tables().len() != 1 {
         return Err(Refusal::input(format!("{} holds one table; name it with `table`", settings.format.name())));
     }
-    pipe.head = Some(Message::Head { tag, format: settings.format });
-    output.write(pipe)?;
-    pipe.begin().map_err(|_| Refusal::internal())?;
-    Ok(Message::End)
+    Ok(output.write(pipe)?)
 }
 
 fn settings(project: &Project, query: &Parameters) -> Answer<Settings> {
@@ -92,12 +82,6 @@ fn settings(project: &Project, query: &Parameters) -> Answer<Settings> {
     Ok(settings)
 }
 
-/// Whether the client says that it has these bytes already.
-pub fn is_held(tag: &str, headers: &HeaderMap) -> bool {
-    let lists = headers.get_all(header::IF_NONE_MATCH).into_iter().filter_map(|value| value.to_str().ok());
-    lists.flat_map(|list| list.split(',')).any(|held| held.trim().trim_start_matches("W/") == tag)
-}
-
 pub fn media_type(format: Format) -> &'static str {
     match format {
         Format::Sql => "text/plain; charset=utf-8",
@@ -109,7 +93,7 @@ pub fn media_type(format: Format) -> &'static str {
     }
 }
 
-fn body(receiver: mpsc::Receiver<Message>) -> Body {
+fn body(first: Bytes, receiver: mpsc::Receiver<Message>) -> Body {
     let chunks = stream::unfold(receiver, |mut receiver| async move {
         match receiver.recv().await {
             Some(Message::Chunk(bytes)) => Some((Ok(bytes), receiver)),
@@ -117,29 +101,21 @@ fn body(receiver: mpsc::Receiver<Message>) -> Body {
             _ => Some((Err(io::Error::other("the rows were cut short")), receiver)),
         }
     });
-    Body::from_stream(chunks.fuse())
+    Body::from_stream(stream::iter([Ok(first)]).chain(chunks.fuse()))
 }
 
 /// The worker's end of a response. It waits for a slow client, which keeps memory flat.
-struct Pipe {
-    sender: mpsc::Sender<Message>,
-    head: Option<Message>,
-}
+struct Pipe(mpsc::Sender<Message>);
 
 impl Pipe {
-    fn begin(&mut self) -> io::Result<()> {
-        self.head.take().map_or(Ok(()), |head| self.send(head))
-    }
-
     fn send(&self, message: Message) -> io::Result<()> {
-        let sending = self.sender.send_timeout(message, LONGEST_STALL);
+        let sending = self.0.send_timeout(message, LONGEST_STALL);
         tokio::runtime::Handle::current().block_on(sending).map_err(|_| io::ErrorKind::BrokenPipe.into())
     }
 }
 
 impl Write for Pipe {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.begin()?;
         self.send(Message::Chunk(Bytes::copy_from_slice(bytes))).map(|()| bytes.len())
     }
 

@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use axum::extract::State;
-use axum::http::{HeaderMap, Method, StatusCode, Uri, header};
+use axum::http::{HeaderMap, Method, Uri, header};
 use axum::response::{IntoResponse, Response};
 use percent_encoding::percent_decode_str;
 
-use super::generate::is_held;
 use super::parameters::Parameters;
-use super::projects::digest;
-use super::{Answer, Refusal, Shared, json_response, operations};
+use super::tags::{is_held, tag, unchanged};
+use super::workers::Client;
+use super::{Answer, App, Refusal, Shared, json_response, operations};
 use crate::Result;
 use crate::format::{Encoder, Json, JsonStyle, Layout};
 use crate::modes::Layer;
@@ -22,28 +22,34 @@ use crate::solve::Target;
 pub const USUAL_PAGE: u64 = 100;
 pub const LARGEST_PAGE: u64 = 1000;
 
-pub async fn answer(State(app): Shared, method: Method, uri: Uri, query: Parameters, headers: HeaderMap) -> Answer {
-    app.work(move |app| {
-        let steps = uri.path().split('/').filter(|step| !step.is_empty()).skip(1);
-        let steps: Vec<String> = steps.map(|step| percent_decode_str(step).decode_utf8_lossy().into()).collect();
-        let method = if method == Method::HEAD { Method::GET } else { method };
-        let chosen = app.projects.choose(&app.projects.served, &query.overrides("_")?)?;
-        let tag = format!("\"{:.32}\"", digest(&(&chosen.identity, &method, &uri)));
-        if method == Method::GET && is_held(&tag, &headers) {
-            return Ok((StatusCode::NOT_MODIFIED, [(header::ETAG, tag)]).into_response());
-        }
-        let blueprint = app.projects.blueprint(&chosen, Target { resolves_stand_ins: false })?;
-        let response = match operations::answer(&blueprint, &method, &steps, &query) {
-            Some(answer) => answer?,
-            None => from_table(&blueprint, &method, &steps, &query)?,
-        };
-        Ok(([(header::ETAG, tag)], response).into_response())
-    })
-    .await
+/// A request to the mock.
+pub struct Call {
+    pub method: Method,
+    /// Of the path, below `/mock`.
+    pub steps: Vec<String>,
+    pub query: Parameters,
+    pub client: Client,
 }
 
-fn from_table(blueprint: &Blueprint, method: &Method, steps: &[String], query: &Parameters) -> Answer {
-    let ([table] | [table, _]) = steps else {
+pub async fn answer(State(app): Shared, method: Method, uri: Uri, query: Parameters, headers: HeaderMap) -> Answer {
+    let method = if method == Method::HEAD { Method::GET } else { method };
+    let overrides = query.overrides("_")?;
+    let chosen = app.work(move |app| app.projects.choose(&app.projects.served, &overrides)).await?;
+    let tag = tag(&(&chosen.identity, &method, &uri));
+    if method == Method::GET && is_held(&tag, &headers) {
+        return Ok(unchanged(tag));
+    }
+    let blueprint = app.blueprints.get(&chosen, Target { resolves_stand_ins: false }).await?;
+    let steps = uri.path().split('/').filter(|step| !step.is_empty()).skip(1);
+    let steps = steps.map(|step| percent_decode_str(step).decode_utf8_lossy().into()).collect();
+    let (_presence, client) = Client::new();
+    let call = Call { method, steps, query, client };
+    let respond = move |_: &App| operations::answer(&blueprint, &call).unwrap_or_else(|| from_table(&blueprint, &call));
+    Ok(([(header::ETAG, tag)], app.work(respond).await?).into_response())
+}
+
+fn from_table(blueprint: &Blueprint, Call { method, steps, query, client }: &Call) -> Answer {
+    let ([table] | [table, _]) = &steps[..] else {
         return Err(Refusal::not_found("the mock answers /mock/TABLE and /mock/TABLE/ID"));
     };
     let rows = blueprint.table(find_table(&blueprint.schema, table).map_err(Refusal::not_found)?);
@@ -52,7 +58,7 @@ fn from_table(blueprint: &Blueprint, method: &Method, steps: &[String], query: &
     }
     let Some(id) = steps.get(1) else { return page(rows, query) };
     let missing = || Refusal::not_found(format!("{table} has no row with the key `{id}`"));
-    Ok(one(rows, find(rows, &key_columns(rows.table()), id)?.ok_or_else(missing)?)?)
+    Ok(one(rows, find(rows, &key_columns(rows.table()), id, client)?.ok_or_else(missing)?)?)
 }
 
 fn page(rows: TableRows<'_>, query: &Parameters) -> Answer {
@@ -87,8 +93,8 @@ pub fn key_columns(table: &Table) -> Vec<usize> {
     names.into_iter().filter_map(|name| table.position(name)).collect()
 }
 
-/// The number of the row whose cells in `columns`, joined by commas, are `key`.
-pub fn find(rows: TableRows<'_>, columns: &[usize], key: &str) -> Result<Option<u64>> {
+/// The number of the row whose cells in `columns`, joined by commas, are `key`. The search ends if its client leaves.
+pub fn find(rows: TableRows<'_>, columns: &[usize], key: &str, client: &Client) -> Result<Option<u64>> {
     if columns.is_empty() || rows.len() == 0 {
         return Ok(None);
     }
@@ -98,7 +104,7 @@ pub fn find(rows: TableRows<'_>, columns: &[usize], key: &str) -> Result<Option<
     let last = rows.len() - 1;
     let numbers = key_of(cursor.row(last)?).parse::<u64>().ok().zip(key.parse::<u64>().ok());
     let guess = numbers.and_then(|(last_key, key)| last.checked_sub(last_key.checked_sub(key)?));
-    for number in guess.into_iter().chain(0..rows.len()) {
+    for number in guess.into_iter().chain(0..rows.len()).take_while(|_| !client.has_left()) {
         if key_of(cursor.row(number)?) == key {
             return Ok(Some(number));
         }

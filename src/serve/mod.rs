@@ -1,8 +1,9 @@
 //! The HTTP server: the generate API, the mock API and the explorer.
 //!
-//! A request passes the `guard`, waits for one of the `workers`, and there asks `projects` for a blueprint. Only this
-//! front is asynchronous; all that makes rows runs on plain threads.
+//! A request passes the `guard`, gets its project from `projects` and its blueprint from `blueprints`, and has one of
+//! the `workers` make the rows. Only this front is asynchronous; all that reads files or makes rows runs on threads.
 
+mod blueprints;
 mod explorer;
 mod generate;
 mod guard;
@@ -15,6 +16,7 @@ mod parameters;
 mod projects;
 mod refusal;
 mod requests;
+mod tags;
 mod workers;
 
 use std::future::IntoFuture;
@@ -31,6 +33,7 @@ use axum::routing::{any, get};
 
 use crate::project::Options;
 use crate::{Error, Result};
+use blueprints::Blueprints;
 use guard::Guard;
 #[cfg(feature = "mcp")]
 pub use mcp::Agent;
@@ -59,6 +62,7 @@ struct App {
     guard: Guard,
     workers: Workers,
     projects: Projects,
+    blueprints: Blueprints,
     plans: explorer::PlanRuns,
 }
 
@@ -74,6 +78,7 @@ pub struct Server {
 
 impl Server {
     pub fn bind(config: Config) -> Result<Self> {
+        workers::share_heaps();
         let guard = Guard::new(config.address.ip(), config.key.as_deref(), &config.origins)?;
         let projects = Projects::new(config.project, config.max_rows)?;
         let cannot = |cause| {
@@ -82,7 +87,8 @@ impl Server {
         };
         let listener = TcpListener::bind(config.address).map_err(cannot)?;
         let address = listener.local_addr().map_err(cannot)?;
-        let app = App { guard, workers: Workers::new(config.max_jobs), projects, plans: Default::default() };
+        let (workers, blueprints) = (Workers::new(config.max_jobs), Blueprints::new(config.max_jobs));
+        let app = App { guard, workers, projects, blueprints, plans: Default::default() };
         Ok(Self { app: Arc::new(app), listener, address })
     }
 

@@ -1,10 +1,9 @@
 //! Answers an OpenAPI document's own paths with generated responses.
 
-use axum::http::{Method, StatusCode};
+use axum::http::StatusCode;
 use axum::response::IntoResponse;
 
-use super::mock::{find, key_columns, one};
-use super::parameters::Parameters;
+use super::mock::{Call, find, key_columns, one};
 use super::{Answer, Refusal};
 use crate::rows::{Blueprint, TableRows};
 use crate::schema::Operation;
@@ -12,22 +11,23 @@ use crate::schema::Operation;
 type Body<'a> = (&'a Operation, TableRows<'a>);
 
 /// `None` if the document has no such path.
-pub fn answer(blueprint: &Blueprint, method: &Method, steps: &[String], query: &Parameters) -> Option<Answer> {
+pub fn answer(blueprint: &Blueprint, call: &Call) -> Option<Answer> {
     let tables = (0..blueprint.schema.tables.len()).map(|index| blueprint.table(index));
     let bodies = tables.filter_map(|rows| Some((rows.table().record.as_ref()?.operation.as_ref()?, rows)));
-    let mut bodies: Vec<Body<'_>> = bodies.filter(|(operation, _)| fits(&operation.path, steps)).collect();
+    let mut bodies: Vec<Body<'_>> = bodies.filter(|(operation, _)| fits(&operation.path, &call.steps)).collect();
     bodies.first()?;
-    bodies.retain(|(operation, _)| operation.method == method.as_str());
+    bodies.retain(|(operation, _)| operation.method == call.method.as_str());
     // `/pets/mine` beats `/pets/{id}`.
     let Some(path) = bodies.iter().map(|body| body.0.path.as_str()).min_by_key(|path| path.matches('{').count()) else {
         return Some(Err(Refusal::method()));
     };
     bodies.retain(|(operation, _)| operation.path == path && operation.status.is_some());
     bodies.sort_by_key(|&(operation, _)| &operation.status);
-    Some(respond(&bodies, steps, query.text("_status")))
+    Some(respond(&bodies, call))
 }
 
-fn respond(responses: &[Body<'_>], steps: &[String], wanted: Option<&str>) -> Answer {
+fn respond(responses: &[Body<'_>], call: &Call) -> Answer {
+    let wanted = call.query.text("_status");
     let with_status = |start: &str| responses.iter().find(|(operation, _)| status_of(operation).starts_with(start));
     let &(operation, rows) = match (with_status(wanted.unwrap_or("2")), wanted) {
         (Some(response), _) => response,
@@ -35,7 +35,7 @@ fn respond(responses: &[Body<'_>], steps: &[String], wanted: Option<&str>) -> An
         (None, Some(status)) => return Err(Refusal::input(format!("this operation has no {status} with a body"))),
     };
     let status = status_of(operation).replace(['X', 'x'], "0").parse().unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-    Ok((status, one(rows, pick(operation, rows, steps)?)?).into_response())
+    Ok((status, one(rows, pick(operation, rows, call)?)?).into_response())
 }
 
 fn status_of(operation: &Operation) -> &str {
@@ -43,11 +43,11 @@ fn status_of(operation: &Operation) -> &str {
 }
 
 /// The record whose key ends the path, or else one that is always the same for this path.
-fn pick(operation: &Operation, rows: TableRows<'_>, steps: &[String]) -> Answer<u64> {
+fn pick(operation: &Operation, rows: TableRows<'_>, Call { steps, client, .. }: &Call) -> Answer<u64> {
     let parameter = operation.path.strip_suffix('}').and_then(|path| path.rsplit_once("/{")).zip(steps.last());
     if let Some(((_, name), key)) = parameter {
         let columns = rows.table().position(name).map_or_else(|| key_columns(rows.table()), |column| vec![column]);
-        if let Some(number) = find(rows, &columns, key)? {
+        if let Some(number) = find(rows, &columns, key, client)? {
             return Ok(number);
         }
     }

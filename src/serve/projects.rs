@@ -1,22 +1,15 @@
-//! Gives each request its project and blueprint, as the files are now, and keeps those that are still current.
+//! Gives each request its project, as the files are now.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 use std::fmt::Debug;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{Answer, Refusal};
 use crate::output::Digesting;
 use crate::project::{Options, Project, frozen_labels, seed_names};
-use crate::rows::Blueprint;
-use crate::solve::Target;
 use crate::{Error, Result};
-
-const KEPT_BLUEPRINTS: usize = 8;
-
-/// Requests that want the same blueprint wait for the first to solve it.
-type Slot = Arc<OnceLock<Result<Arc<Blueprint>>>>;
 
 pub struct Projects {
     /// The command line's, which hold for the served seed alone.
@@ -26,20 +19,19 @@ pub struct Projects {
     pub max_rows: u64,
     root: PathBuf,
     opened: Mutex<HashMap<String, Arc<Opened>>>,
-    /// The most recently used comes last.
-    blueprints: Mutex<VecDeque<(String, Slot)>>,
 }
 
 pub struct Opened {
     project: Project,
     /// Changes when the seed file, anything that it takes in, or a file of the schema does.
     pub revision: String,
+    earlier_links: Vec<PathBuf>,
     schema_digest: Mutex<Option<String>>,
 }
 
 /// A project with a request's settings laid over it, and its schema read.
 pub struct Chosen {
-    pub project: Project,
+    pub project: Arc<Project>,
     /// The same only where the rows are.
     pub identity: String,
 }
@@ -47,7 +39,7 @@ pub struct Chosen {
 impl Projects {
     pub fn new(options: Options, max_rows: u64) -> Result<Self> {
         let Project { name: served, root, .. } = Project::open(&options)?;
-        let projects = Self { options, served, max_rows, root, opened: Mutex::default(), blueprints: Mutex::default() };
+        let projects = Self { options, served, max_rows, root, opened: Mutex::default() };
         // A schema that cannot be read is reported at the start, not to the first client.
         projects.refresh(&projects.served, &projects.options)?.schema_digest()?;
         Ok(projects)
@@ -74,13 +66,18 @@ impl Projects {
     fn refresh(&self, name: &str, options: &Options) -> Result<Arc<Opened>> {
         let project = Project::open(options)?;
         let source = project.source()?;
-        let stamps = source.path().map(|path| stamps(path, 4));
+        let earlier_links = lock(&self.opened).get(name).map(|it| it.linked_files().to_vec()).unwrap_or_default();
+        let files = source.path().into_iter().chain(earlier_links.iter().map(PathBuf::as_path));
+        let stamps: Vec<_> = files.map(|path| stamps(path, 4)).collect();
         let settings = (&project.recipe, project.mode, project.format, project.dialect);
         let revision = digest(&(settings, source.to_string(), stamps));
         let mut opened = lock(&self.opened);
         if opened.get(name).is_none_or(|it| it.revision != revision || it.project.named_source != project.named_source)
         {
-            opened.insert(name.into(), Arc::new(Opened { project, revision, schema_digest: Mutex::default() }));
+            opened.insert(
+                name.into(),
+                Arc::new(Opened { project, revision, earlier_links, schema_digest: Mutex::default() }),
+            );
         }
         Ok(opened[name].clone())
     }
@@ -96,7 +93,8 @@ impl Projects {
         let flags = if name == self.served { self.options.clone() } else { Options::default() };
         project.apply(&Options { seed, count, table_counts, mode, ..flags.clone() });
         let settings = (&project.recipe, project.mode, project.dialect, flags.tuning);
-        Ok(Chosen { identity: digest(&(env!("CARGO_PKG_VERSION"), settings, schema_digest)), project })
+        let identity = digest(&(env!("CARGO_PKG_VERSION"), settings, schema_digest));
+        Ok(Chosen { identity, project: Arc::new(project) })
     }
 
     pub fn check_rows(&self, rows: u64) -> Answer<()> {
@@ -106,24 +104,14 @@ impl Projects {
         let most = self.max_rows;
         Err(Refusal::record_limit(format!("a request may ask for at most {most} rows; --max-rows raises that")))
     }
-
-    pub fn blueprint(&self, chosen: &Chosen, target: Target) -> Result<Arc<Blueprint>> {
-        let key = format!("{} {target:?}", chosen.identity);
-        let slot = {
-            let mut kept = lock(&self.blueprints);
-            let known = kept.iter().position(|(other, _)| *other == key).and_then(|place| kept.remove(place));
-            let slot = known.map(|(_, slot)| slot).unwrap_or_default();
-            if kept.len() == KEPT_BLUEPRINTS {
-                kept.pop_front();
-            }
-            kept.push_back((key, slot.clone()));
-            slot
-        };
-        slot.get_or_init(|| chosen.project.blueprint(target).map(Arc::new)).clone()
-    }
 }
 
 impl Opened {
+    /// The other files of the schema. While it is unread or has a fault, those that it had before.
+    fn linked_files(&self) -> &[PathBuf] {
+        self.project.linked_files().unwrap_or(&self.earlier_links)
+    }
+
     /// Reads the schema, once for all who wait. A failure is not kept, since its cause may pass.
     fn schema_digest(&self) -> Result<String> {
         let mut known = lock(&self.schema_digest);

@@ -41,11 +41,13 @@ pub fn check_request(project: &Project, request: &Value) -> Result<()> {
     if let Some(key) = members.keys().find(|key| !REQUEST_KEYS.contains(&key.as_str())) {
         return Err(Error::input(format!("`{key}` works in a plan, but not here")));
     }
-    let is_user = |name: &str| project.recipe.users.named.iter().any(|user| user.name.value == name);
+    let is_user = |name: &str| {
+        name.starts_with("users[") || project.recipe.users.named.iter().any(|user| user.name.value == name)
+    };
     match &request["as"] {
         Value::String(name) if name == "anon" || name == "service_role" || is_user(name) => {}
         Value::Object(actor) if actor.get("role").is_some_and(|role| role == "authenticated") => {}
-        _ => return Err(Error::input("`as` must be anon, service_role, a named user or a signed-in role")),
+        _ => return Err(Error::input("`as` must be anon, service_role, a user's name, users[N] or a signed-in role")),
     }
     let text = request.to_string();
     let mut variables = text.match_indices("{{").map(|(at, _)| text[at + 2..].trim_start());

@@ -18,7 +18,7 @@ async function followKeys(page) {
   await sees(page, "#column", "2 distinct");
   await page.keyboard.press("Enter");
   await sees(page, "#grid td", "alice@example.com");
-  await page.click("#cell a:has-text('pets')");
+  await page.click("#children a:has-text('pets')");
   await sees(page, "#about", "2 rows for row 0 of auth.users");
   await page.fill("#filter", "");
 }
@@ -69,7 +69,12 @@ async function usePlan(page) {
   await page.fill("#subject", "pets");
   await page.click("#send");
   await sees(page, "#answer", "Fin");
-  fs.writeFileSync("case.yaml", await page.innerText("#case"));
+  const allowed = await page.innerText("#case");
+  await page.selectOption("#actor", { index: 4 });
+  await page.click("#send");
+  await sees(page, "#answer", "owner_reads");
+  await sees(page, "#case", /users\[2\].*denied/s);
+  fs.writeFileSync("case.yaml", allowed + (await page.innerText("#case")));
 }
 
 async function main() {

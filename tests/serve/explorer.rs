@@ -40,6 +40,12 @@ fn the_plan_runs_and_a_request_is_made_as_a_user() {
         server.post("/explorer/seeds/default/ask", request).json()["response"]["data"],
         json!([{"name": "Fin"}])
     );
+
+    let ask = |request| server.post("/explorer/seeds/default/ask", request).json();
+    assert_eq!(ask(r#"{"as": "bob", "delete": "pets"}"#)["response"]["count"], 1);
+    assert_eq!(ask(request)["response"]["data"], json!([{"name": "Fin"}]));
+    sandbox.write("supabase/migrations/29990101000000_close.sql", "drop policy owner_reads on pets");
+    assert_eq!(ask(request)["denial"]["cause"], "policy");
 }
 
 #[test]
@@ -54,5 +60,5 @@ fn the_page_works_in_a_browser() {
     sandbox.seed(&command.split(' ').skip(1).collect::<Vec<_>>()).succeeds();
     assert_eq!(sandbox.read("downloaded.csv"), sandbox.read("pets.csv"));
     sandbox.write("seeds/default.test.yaml", format!("cases:\n{}", sandbox.read("case.yaml")));
-    sandbox.seed(&["test"]).succeeds().prints("1 passed");
+    sandbox.seed(&["test"]).succeeds().prints("2 passed");
 }

@@ -1,6 +1,7 @@
 //! The generate API.
 
 use super::{SEED_FILE, Served, library, pets};
+use crate::support::Sandbox;
 
 const GENERATE: &str = "/api/seeds/default/generate";
 
@@ -41,6 +42,24 @@ fn a_tag_holds_until_a_file_changes_and_a_frozen_version_never_does() {
     sandbox.write("schema.sql", sandbox.read("schema.sql").replace("title", "headline"));
     assert!(ask_again(GENERATE, second.header("etag")).is(200).body.contains("headline"));
     assert_eq!(server.get("/api/seeds/default@1/generate").is(200).body, first.body);
+}
+
+#[test]
+fn a_tag_follows_the_files_that_a_schema_refers_to() {
+    let sandbox = Sandbox::new();
+    let colour = |name: &str| sandbox.write("shared/colour.json", format!(r#"{{"const": "{name}"}}"#));
+    let schema = r#"{"type": "object", "required": ["c"], "properties": {"c": {"$ref": "../shared/colour.json"}}}"#;
+    colour("red").write("api/paint.json", schema);
+    let server = Served::start(&sandbox, &["--schema", "api/paint.json"]);
+    for (path, next) in [(GENERATE, "green"), ("/mock/paint", "ultramarine")] {
+        let first = server.get(path).is(200);
+        let ask_again = || server.send("GET", path, &[("if-none-match", first.header("etag"))], "");
+        ask_again().is(304);
+        sandbox.write("shared/colour.json", "{");
+        ask_again().refuses(400, "ERR_INPUT");
+        colour(next);
+        assert!(ask_again().is(200).body.contains(next));
+    }
 }
 
 #[test]

@@ -78,6 +78,17 @@ fn a_busy_server_says_when_to_try_again_and_recovers_when_its_client_leaves() {
 }
 
 #[test]
+fn a_search_for_a_key_ends_when_its_client_leaves() {
+    let sandbox = library();
+    let server = Served::start(&sandbox, &["--max-jobs", "1", "--max-rows", "2000000000"]);
+    let mut slow = TcpStream::connect(server.url.trim_start_matches("http://")).unwrap();
+    slow.write_all(b"GET /mock/authors/nobody?_count=authors=2000000000 HTTP/1.1\r\nhost: localhost\r\n\r\n").unwrap();
+    wait_until("the search has the worker", || server.get("/mock/books").status == 429);
+    drop(slow);
+    wait_until("the worker is free", || server.get("/mock/books").status == 200);
+}
+
+#[test]
 fn a_port_in_use_and_a_missing_schema_stop_the_start() {
     let sandbox = library();
     let server = Served::start(&sandbox, &[]);

@@ -11,7 +11,7 @@ use crate::Result;
 use crate::format::Format;
 use crate::modes::Layer;
 use crate::output::{Settings, find_table};
-use crate::project::Options;
+use crate::project::{Options, Project};
 use crate::rows::{Blueprint, Cursor, Row, TableRows, parts::Record};
 use crate::serve::parameters::{Parameters, SeedName};
 use crate::serve::{Answer, App, Refusal, Shared};
@@ -66,11 +66,10 @@ pub async fn revision(State(app): Shared, SeedName(name): SeedName) -> Answer {
 }
 
 pub async fn outline(State(app): Shared, SeedName(name): SeedName, query: Parameters) -> Answer {
-    app.json(move |app| {
-        let chosen = app.projects.choose(&name, &query.overrides("")?)?;
-        let (project, blueprint) = (&chosen.project, app.projects.blueprint(&chosen, TARGET)?);
+    let (project, blueprint) = solved(&app, name, &query).await?;
+    app.json(move |_| {
         let tables = (0..blueprint.schema.tables.len()).map(|index| describe_table(blueprint.table(index)));
-        let user = |user: &crate::rows::User| json!({"name": user.name, "id": user.id, "email": user.email});
+        let user = |user: &crate::rows::User| json!({"name": user.name, "email": user.email});
         Ok(json!({
             "seed": project.recipe.seed,
             "count": project.recipe.count,
@@ -111,9 +110,9 @@ fn describe_table(rows: TableRows<'_>) -> Value {
 
 /// A page from `offset` on. With `reference` and `parent`, only that parent's children; `next` says where to go on.
 pub async fn rows(State(app): Shared, SeedName(name): SeedName, query: Parameters) -> Answer {
-    app.json(move |app| {
-        let (blueprint, table) = table_of(app, &name, &query)?;
-        let (rows, family) = (blueprint.table(table).broken(), query.number("reference")?.zip(query.number("parent")?));
+    let (_, blueprint) = solved(&app, name, &query).await?;
+    app.json(move |_| {
+        let (rows, family) = (table_of(&blueprint, &query)?, query.number("reference")?.zip(query.number("parent")?));
         let (mut cursor, mut page, mut next) = (rows.cursor(), Vec::new(), query.number("offset")?.unwrap_or(0));
         for position in (next..rows.plan().len).take(LONGEST_SEARCH) {
             let record = record_at(rows, &mut cursor, position)?;
@@ -145,9 +144,9 @@ fn describe_row(rows: TableRows<'_>, position: u64, record: &Record) -> Result<V
 
 /// A column's cells, one from each of equal stretches of the table.
 pub async fn sample(State(app): Shared, SeedName(name): SeedName, query: Parameters) -> Answer {
-    app.json(move |app| {
-        let (blueprint, table) = table_of(app, &name, &query)?;
-        let rows = blueprint.table(table).broken();
+    let (_, blueprint) = solved(&app, name, &query).await?;
+    app.json(move |_| {
+        let rows = table_of(&blueprint, &query)?;
         let column = query.text("column").and_then(|name| rows.table().position(name));
         let column = column.ok_or_else(|| Refusal::not_found("the table has no such column"))?;
         let (mut cursor, len) = (rows.cursor(), rows.plan().len);
@@ -160,10 +159,16 @@ pub async fn sample(State(app): Shared, SeedName(name): SeedName, query: Paramet
     .await
 }
 
-fn table_of(app: &App, name: &str, query: &Parameters) -> Answer<(Arc<Blueprint>, usize)> {
-    let blueprint = app.projects.blueprint(&app.projects.choose(name, &query.overrides("")?)?, TARGET)?;
+async fn solved(app: &Arc<App>, name: String, query: &Parameters) -> Answer<(Arc<Project>, Arc<Blueprint>)> {
+    let overrides = query.overrides("")?;
+    let chosen = app.work(move |app| app.projects.choose(&name, &overrides)).await?;
+    let blueprint = app.blueprints.get(&chosen, TARGET).await?;
+    Ok((chosen.project, blueprint))
+}
+
+fn table_of<'a>(blueprint: &'a Blueprint, query: &Parameters) -> Answer<TableRows<'a>> {
     let table = find_table(&blueprint.schema, query.text("table").unwrap_or_default()).map_err(Refusal::not_found)?;
-    Ok((blueprint, table))
+    Ok(blueprint.table(table).broken())
 }
 
 fn record_at<'a>(rows: TableRows<'a>, cursor: &'a mut Cursor<'_>, position: u64) -> Result<&'a Record> {

@@ -12,7 +12,7 @@ import { dialog } from "./dom.js";
  * @property {string} reason
  * @property {Column[]} columns
  * @property {Reference[]} references
- * @typedef {{name: string | null, id: string, email: string}} User
+ * @typedef {{name: string | null, email: string}} User
  * @typedef {{seed: string, count: number, mode: string, warnings: string[], users: User[], tables: Table[]}} Outline
  * @typedef {object} Row
  * @property {number} position
@@ -31,6 +31,10 @@ export const key = () => sessionStorage.getItem("key");
 /** @type {(path: string, options?: RequestInit) => Promise<Response>} */
 export async function send(path, options = {}) {
   const response = await fetch(path, { ...options, headers: { "x-api-key": key() ?? "" } });
+  if (response.status === 429) {
+    await new Promise((resolve) => setTimeout(resolve, Number(response.headers.get("retry-after")) * 1000));
+    return send(path, options);
+  }
   if (response.status === 401 && !dialog("unlock").open) dialog("unlock").showModal();
   if (!response.ok) throw new Error((await response.json()).message);
   return response;
@@ -39,9 +43,9 @@ export async function send(path, options = {}) {
 /** @param {string} route */
 const pathOf = (route) => `explorer/seeds/${encodeURIComponent(chosen.name)}/${route}`;
 
-/** @type {(route: string, query?: Record<string, string>) => Promise<any>} */
-export const get = async (route, query = {}) =>
-  (await send(`${pathOf(route)}?${new URLSearchParams({ ...chosen.settings, ...query })}`)).json();
+/** @type {(route: string, query?: Record<string, string>, signal?: AbortSignal) => Promise<any>} */
+export const get = async (route, query = {}, signal = undefined) =>
+  (await send(`${pathOf(route)}?${new URLSearchParams({ ...chosen.settings, ...query })}`, { signal })).json();
 
 /** @type {(route: string, body?: object) => Promise<any>} */
 export const post = async (route, body = {}) =>

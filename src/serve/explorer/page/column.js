@@ -39,9 +39,9 @@ function distribution(sample) {
   const commonest = [...counts].toSorted((a, b) => b[1] - a[1]).slice(0, BARS);
   const bars = (counts.size > BARS && ranges(values)) || commonest;
   const max = Math.max(...bars.map(([, count]) => count));
-  const nulls = sample.length - values.length;
+  const [distinct, nulls] = [counts.size, sample.length - values.length].map((count) => count.toLocaleString("en"));
   return [
-    html("p", { class: "faint" }, `In ${counted(sample.length, "row")}: ${counts.size} distinct, ${nulls} NULL`),
+    html("p", { class: "faint" }, `In ${counted(sample.length, "row")}: ${distinct} distinct, ${nulls} NULL`),
     ...bars.map(([label, value]) =>
       html("div", { class: "bar" }, html("span", { title: label }, label), html("meter", { value, max }), `${value}`),
     ),

@@ -114,6 +114,8 @@ function line(index) {
 function inspect() {
   const [row, column] = [rows.known.get(cursor.row), rows.table.columns[cursor.column]];
   if (column) void showColumn(rows.table, column);
+  const children = row ? childLinks(row) : [];
+  part("children").replaceChildren(...(children.length > 0 ? [html("h3", {}, "Children of this row")] : []), ...children);
   if (!row) return part("cell").replaceChildren();
   const marks = row.marks.map((mark) => `${rows.table.columns[mark.column].name}: ${mark.reason}`);
   part("cell").replaceChildren(
@@ -121,7 +123,6 @@ function inspect() {
     html("pre", {}, row.cells[cursor.column] ?? "NULL"),
     ...(row.violation ? [html("p", { class: "broken" }, `Breaks ${row.violation}`)] : []),
     ...marks.map((mark) => html("p", { class: markOf(row) }, mark)),
-    ...childLinks(row),
   );
 }
 
@@ -180,7 +181,7 @@ function press(event) {
   } else if (event.key === "Enter" && row) {
     const href = parentLink(row, cursor.column);
     if (href) location.hash = href;
-    else part("cell").querySelector("a")?.focus();
+    else part("children").querySelector("a")?.focus();
   }
 }
 

@@ -19,7 +19,7 @@ const FEW_TABLES = 12;
 let server;
 /** @type {Outline | undefined} */
 let outline;
-let loads = 0;
+let loading = new AbortController();
 let revision = "";
 let typing = 0;
 
@@ -40,6 +40,7 @@ function showTables() {
     return html("li", {}, html("a", { href: link({ table: name }), "aria-current": index === current }, ...labels));
   });
   part("tables").replaceChildren(...items);
+  part("tables").querySelector('[aria-current="true"]')?.scrollIntoView({ block: "nearest" });
 }
 
 function showDiagram() {
@@ -69,14 +70,16 @@ function showWarnings(warnings) {
 }
 
 async function load() {
-  const turn = ++loads;
+  // A browser has only a few connections, which slow solves that nobody wants any more must not fill.
+  loading.abort();
+  const { signal } = (loading = new AbortController());
   // A plan runs on the seed file's own rows.
   const changed = isPlanView() ? [] : SETTINGS.filter((name) => "isChanged" in field(name).dataset);
   chosen.settings = Object.fromEntries(changed.map((name) => [name, field(name).value]));
   part("status").textContent = "Solving…";
   /** @type {Outline | Error} */
-  const next = await get("outline").catch((error) => error);
-  if (turn !== loads) return;
+  const next = await get("outline", {}, signal).catch((error) => error);
+  if (signal.aborted) return;
   part("status").textContent = "";
   if (next instanceof Error) return showProblem(next);
   const isFirst = !outline;

@@ -6,16 +6,20 @@ import { copy, field, html, part, showProblem } from "./dom.js";
 /**
  * @import {Outline} from "./api.js"
  * @typedef {{path: string, before: unknown, after: unknown}} Difference
- * @typedef {{data: unknown, error: {code: string} | null, status: number}} Reply
+ * @typedef {{data: unknown, error: {code: string} | null, count: number | null}} Reply
+ * @typedef {{explanation: string, policies: string[]}} Denial
  * @typedef {object} Execution
  * @property {string} name
  * @property {boolean} passed
  * @property {string | null} skipped
+ * @property {string} file
+ * @property {number} line
  * @property {string} actor
  * @property {string} request
  * @property {Reply | null} response
  * @property {{expected: string, actual: string, passed: boolean}[]} checks
  * @property {{differences: Difference[]} | null} snapshot
+ * @property {Denial | null} denial
  * @typedef {{passed: number, failed: number, skipped: number}} Stats
  * @typedef {{stats: Stats, executions: Execution[], warnings: string[]}} Run
  * @typedef {{name: string, before: string | null, after: string | null, differences: Difference[]}} Change
@@ -24,6 +28,8 @@ import { copy, field, html, part, showProblem } from "./dom.js";
  */
 
 const PERSONAS = /** @type {const} */ (["visitor", "owner", "stranger"]);
+/** In the order in which they are shown. */
+const VERDICTS = ["failed", "skipped", "passed"];
 
 /** @param {Stats} stats */
 const summary = ({ passed, failed, skipped }) => `${passed} passed, ${failed} failed, ${skipped} skipped`;
@@ -35,16 +41,25 @@ const warning = (text) => html("p", { class: "boundary" }, text);
 const describe = ({ path, before, after }) =>
   html("pre", {}, `${path}\n- ${JSON.stringify(before)}\n+ ${JSON.stringify(after)}`);
 
+/** @param {Denial | null} denial */
+const explain = (denial) =>
+  denial ? [html("pre", {}, [`Denied: ${denial.explanation}`, ...denial.policies].join("\n  "))] : [];
+
 /** @param {Execution} execution */
-function outcome({ name, passed, skipped, actor, request, response, checks, snapshot }) {
-  const verdict = skipped ? "skipped" : passed ? "passed" : "failed";
+const verdictOf = ({ passed, skipped }) => (skipped ? "skipped" : passed ? "passed" : "failed");
+
+/** @param {Execution} execution */
+function outcome(execution) {
+  const { name, file, line, skipped, actor, request, response, checks, snapshot, denial } = execution;
+  const verdict = verdictOf(execution);
   return html(
     "details",
     verdict === "failed" ? { open: "" } : {},
     html("summary", {}, html("span", { class: `badge ${verdict}` }, verdict), name),
-    html("p", { class: "faint" }, skipped ?? `As ${actor}: ${request}`),
+    html("p", { class: "faint" }, skipped ?? `As ${actor}: ${request}`, `\n${file}:${line}`),
     ...checks.map((it) => html("p", {}, it.passed ? `✓ ${it.expected}` : `✗ ${it.expected}, but got ${it.actual}`)),
     ...(snapshot?.differences ?? []).map(describe),
+    ...explain(denial),
     ...(response ? [html("pre", {}, JSON.stringify(response, null, 2))] : []),
   );
 }
@@ -58,8 +73,8 @@ function showRun({ stats, executions, warnings }, changes) {
   part("results").replaceChildren(
     html("h3", {}, summary(stats)),
     ...warnings.map(warning),
-    ...executions.map(outcome),
     ...(changes ? [html("h3", {}, `${changes.cases.length} changed since run ${changes.before}`), ...changed] : []),
+    ...VERDICTS.flatMap((verdict) => executions.filter((it) => verdictOf(it) === verdict)).map(outcome),
   );
 }
 
@@ -89,10 +104,21 @@ async function showAccess() {
     html("tr", {}, html("th", {}, it.table), ...PERSONAS.map((persona) => html("td", {}, ...badges(it[persona])))),
   );
   part("access").replaceChildren(
+    ...findings.map(warning),
     html("table", {}, html("tr", {}, ...["table", ...PERSONAS].map((name) => html("th", {}, name))), ...lines),
     html("p", { class: "faint" }, "S select, I insert, U update, D delete; - denied, ! error, ? not tried"),
-    ...findings.map(warning),
   );
+}
+
+/**
+ * The server asks with `not: denied`, which fails only if there were rows to deny.
+ * @param {Execution} execution
+ */
+function criterion({ response, checks }) {
+  if (checks.some(({ expected, passed }) => expected.endsWith("denied") && !passed)) return "denied";
+  if (response?.error) return { error_code: response.error.code };
+  if (Array.isArray(response?.data)) return { count: response.data.length };
+  return typeof response?.count === "number" ? { affected: response.count } : "ok";
 }
 
 /**
@@ -100,28 +126,28 @@ async function showAccess() {
  * @param {object} request
  * @param {Execution} execution
  */
-function asCase(request, { actor, request: words, response }) {
-  const success = Array.isArray(response?.data) ? { count: response.data.length } : "ok";
-  const expect = [response?.error ? { error_code: response.error.code } : success];
-  const members = Object.entries({ name: `${actor}: ${words}`, ...request, expect });
+function asCase(request, execution) {
+  const title = `${execution.actor}: ${execution.request}`;
+  const members = Object.entries({ name: title, ...request, expect: [criterion(execution)] });
   return `  - ${members.map(([name, value]) => `${name}: ${JSON.stringify(value)}`).join("\n    ")}\n`;
 }
 
 async function ask() {
   const details = JSON.parse(field("request-details").value.trim() || "{}");
-  const request = { as: JSON.parse(field("actor").value), [field("verb").value]: field("subject").value, ...details };
+  const request = { as: field("actor").value, [field("verb").value]: field("subject").value, ...details };
   /** @type {Execution} */
   const execution = await post("ask", request);
   const [text, button] = [asCase(request, execution), html("button", {}, "Copy as a case")];
   button.addEventListener("click", () => copy(text));
   const answer = JSON.stringify(execution.response ?? execution.checks, null, 2);
-  part("answer").replaceChildren(html("pre", {}, answer), html("pre", { id: "case" }, text), button);
+  const said = [html("pre", {}, answer), ...explain(execution.denial)];
+  part("answer").replaceChildren(...said, html("pre", { id: "case" }, text), button);
 }
 
 /** @type {(button: string, work: () => Promise<void>) => Promise<void>} */
 async function busy(button, work) {
   field(button).disabled = true;
-  part("status").textContent = "Seeding a database…";
+  part("status").textContent = "Asking a seeded database…";
   await work().then(showProblem, showProblem);
   part("status").textContent = "";
   field(button).disabled = false;
@@ -129,11 +155,8 @@ async function busy(button, work) {
 
 /** @param {Outline} outline */
 export function showPlan({ users, tables }) {
-  const roles = ["anon", "service_role"].map((role) => html("option", { value: JSON.stringify(role) }, role));
-  const people = users.map(({ name, id, email }) => {
-    const actor = name ?? { role: "authenticated", claims: { sub: id, email } };
-    return html("option", { value: JSON.stringify(actor) }, name ?? email);
-  });
+  const roles = ["anon", "service_role"].map((role) => html("option", {}, role));
+  const people = users.map(({ name, email }, at) => html("option", { value: name ?? `users[${at}]` }, name ?? email));
   part("actor").replaceChildren(...roles, ...people);
   part("subjects").replaceChildren(...tables.map(({ name }) => html("option", { value: name })));
   showHistory().catch(showProblem);
