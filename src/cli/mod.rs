@@ -126,6 +126,15 @@ impl Command {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
+    if !cfg!(windows) {
+        return run();
+    }
+    // The main thread has 1 MiB there, and the limits on depth count on what the other systems give.
+    let thread = std::thread::Builder::new().stack_size(crate::rows::chunks::STACK).spawn(run);
+    thread.map_or_else(|_| run(), |thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+}
+
+fn run() -> ExitCode {
     let cli = Cli::parse();
     console::set_quiet(cli.quiet);
     match cli.command.run() {

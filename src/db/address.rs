@@ -71,7 +71,7 @@ impl Address {
         let ports = settings.get("port").map_or("", String::as_str).split(',');
         let ports = ports.map(|port| if port.is_empty() { Some(DEFAULT_PORT) } else { port.parse().ok() });
         let ports = ports.collect::<Option<_>>().ok_or_else(malformed)?;
-        Ok(Self { settings, ports, home: variable("HOME").map(PathBuf::from) })
+        Ok(Self { settings, ports, home: variable(if cfg!(windows) { "APPDATA" } else { "HOME" }).map(PathBuf::from) })
     }
 
     /// Every host that a connection might reach and that is not this machine.
@@ -105,6 +105,12 @@ impl Address {
 
     /// The file that a setting names, or else libpq's default under the home folder, if that exists.
     pub(super) fn file(&self, key: &str, default: &str) -> Option<PathBuf> {
+        // Windows has the same files without the dot, all in one folder.
+        let default = match default {
+            ".pgpass" if cfg!(windows) => "postgresql/pgpass.conf",
+            _ if cfg!(windows) => default.trim_start_matches('.'),
+            _ => default,
+        };
         let default = || Some(self.home.as_ref()?.join(default)).filter(|path| path.is_file());
         self.get(key).map(PathBuf::from).or_else(default)
     }

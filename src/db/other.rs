@@ -25,6 +25,9 @@ impl OtherAddress {
             "mysql" | "mariadb" if rest.starts_with("//") => Some(Self::Mysql(format!("mysql:{rest}"))),
             "sqlite" | "sqlite3" | "file" => {
                 let path = rest.strip_prefix("//").unwrap_or(rest).split('?').next()?;
+                // `sqlite:///C:/a.db` has a slash before the drive.
+                let has_drive = cfg!(windows) && path.get(2..3) == Some(":");
+                let path = if has_drive { path.trim_start_matches('/') } else { path };
                 Some(Self::Sqlite(base.join(&*percent_decode_str(path).decode_utf8_lossy())))
             }
             _ => Some(base.join(text)).filter(|path| is_sqlite_file(path)).map(Self::Sqlite),

@@ -68,7 +68,8 @@ pub fn root(folder: &Path, seed_file: Option<&Path>) -> PathBuf {
 /// `folder` as it was given, then the folders above it, up to the top of the repository.
 pub fn upward(folder: &Path) -> impl Iterator<Item = PathBuf> {
     std::iter::successors(Some(folder.to_owned()), |below| {
-        let below = below.join(".").canonicalize().ok()?;
+        // On Windows the standard library would give `\\?\C:\`, which suits neither a message nor a URI.
+        let below = dunce::canonicalize(below.join(".")).ok()?;
         below.parent().filter(|_| !below.join(".git").exists()).map(Path::to_owned)
     })
 }

@@ -10,6 +10,9 @@ use std::thread;
 use super::{Row, TableRows};
 use crate::{Error, Result};
 
+/// For any thread that solves or makes rows: what the main thread has on Linux and macOS.
+pub const STACK: usize = 8 << 20;
+
 /// Small enough to stay in a core's cache between being written and being sent on.
 const CHUNK_BYTES: usize = 256 << 10;
 /// The first chunk shows how wide the rows are.
@@ -112,7 +115,7 @@ where
         let _stop = StopOnDrop(&queue);
         for _ in 1..threads {
             // A thread that the system refuses is not missed: the others take its chunks.
-            let _ = thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, || queue.help(&mut worker()));
+            let _ = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || queue.help(&mut worker()));
         }
         queue.lead(&mut worker(), &mut consume)
     })

@@ -32,6 +32,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{any, get};
 
 use crate::project::Options;
+use crate::rows::chunks::STACK;
 use crate::{Error, Result};
 use blueprints::Blueprints;
 use guard::Guard;
@@ -42,8 +43,6 @@ use refusal::Refusal;
 use workers::Workers;
 
 pub const KEY_VARIABLE: &str = "SEED_API_KEY";
-/// Solving and making rows recurse as deeply on a worker as on the main thread.
-const STACK: usize = 8 << 20;
 const LARGEST_BODY: usize = 64 << 10;
 
 pub struct Config {

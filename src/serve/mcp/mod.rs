@@ -18,6 +18,7 @@ use crate::plan::history::History;
 use crate::plan::paired_plan;
 use crate::plan::report::ReportFormat;
 use crate::project::{Options, Project};
+use crate::rows::chunks::STACK;
 use crate::{Error, Result};
 
 const SCHEMA: &str = "seed://schema";
@@ -35,8 +36,7 @@ impl Agent {
     pub fn serve(self) -> Result<()> {
         self.project()?.source()?;
         let failed = |cause: &dyn std::fmt::Display| Error::database(format!("the MCP connection failed: {cause}"));
-        let runtime =
-            tokio::runtime::Builder::new_current_thread().enable_all().thread_stack_size(super::STACK).build();
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().thread_stack_size(STACK).build();
         runtime.map_err(|cause| failed(&cause))?.block_on(async {
             let handler = Handler(Arc::new(Mutex::new(self)));
             let service = handler.serve(rmcp::transport::stdio()).await.map_err(|cause| failed(&cause))?;
