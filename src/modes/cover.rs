@@ -8,7 +8,7 @@ use super::{Layer, Mode, Tuning};
 use crate::Result;
 use crate::recipe::{Recipe, TableRecipe};
 use crate::rows::Blueprint;
-use crate::schema::Schema;
+use crate::schema::{Dialect, Schema};
 use crate::solve::{Target, solve};
 
 /// The general counts of the trial runs. The second is for schemas in which the first leaves targets waiting.
@@ -45,7 +45,12 @@ pub fn solve_to_cover(
     };
     let mut trial = attempt(&Recipe { count: TRIAL_COUNTS[0], ..recipe.clone() })?;
     if needs(&trial).iter().any(|rows| *rows >= TRIAL_COUNTS[0]) {
-        trial = attempt(&Recipe { count: TRIAL_COUNTS[1], ..recipe.clone() })?;
+        // Documents are slow to make, and a table of them never lacks rows for want of parents.
+        let grown = |rows: u64| if rows >= TRIAL_COUNTS[0] { TRIAL_COUNTS[1] } else { rows };
+        trial = attempt(&match schema.dialect {
+            Dialect::Api => with_counts(recipe, &trial.0, &needs(&trial).into_iter().map(grown).collect::<Vec<_>>()),
+            _ => Recipe { count: TRIAL_COUNTS[1], ..recipe.clone() },
+        })?;
     }
     let (own, goal) = (needs(&trial), reached(&trial));
     // A table may be unable to have its rows unless its parents have as many.
@@ -55,6 +60,8 @@ pub fn solve_to_cover(
             shared[reference.parent] = shared[reference.parent].max(shared[table]);
         }
     }
+    let lengths = (0..shared.len()).map(|table| trial.0.table(table).len());
+    let shared: Vec<u64> = shared.into_iter().zip(lengths).map(|(rows, length)| rows.min(length)).collect();
     let most = own.iter().copied().max().unwrap_or(1);
     let recipes = [with_counts(recipe, &trial.0, &own), with_counts(recipe, &trial.0, &shared)];
     let mut best = None;
@@ -90,7 +97,7 @@ fn with_counts(recipe: &Recipe, trial: &Blueprint, counts: &[u64]) -> Recipe {
             recipe.tables.iter().filter(is_this).any(|it| it.count.is_some() || it.per.is_some() || it.has_fixtures);
         let is_users = rows.table().role == crate::schema::Role::Users && recipe.users.count.is_some();
         if !is_sized && !is_users && rows.plan().slots.is_none() {
-            let count = rows.plan().existing + counts[rows.index()].min(rows.len());
+            let count = rows.plan().existing + counts[rows.index()];
             sized.tables.push(TableRecipe { count: Some(count.into()), ..TableRecipe::new(rows.table().id().into()) });
         }
     }

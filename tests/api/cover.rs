@@ -50,6 +50,13 @@ fn every_rule_is_broken_once() {
 }
 
 #[test]
+fn only_the_table_with_a_long_list_of_choices_gets_many_records() {
+    let schema = json!({"$defs": {"long": {"enum": Vec::from_iter((0..140).map(|code| format!("c{code}")))}, "short": {"type": "boolean"}}});
+    let tables = generate("it.json", schema, &["--cover"]).succeeds().says("Reached 142 of 142 targets").json();
+    assert_eq!((rows(&tables, "long").len(), rows(&tables, "short").len()), (140, 2));
+}
+
+#[test]
 fn a_target_that_no_record_can_reach_is_listed() {
     let schema = json!({"enum": ["a", "b", "c"], "not": {"const": "b"}});
     generate("it.json", schema, &["--cover"]).succeeds().says("Reached 2 of 3 targets").says("not reached: it: \"b\"");

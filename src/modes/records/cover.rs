@@ -48,7 +48,10 @@ impl Records {
             let filler = || (mode == Mode::Invalid).then(|| self.broken(rows, number, valid, tuning)).flatten();
             lap.push(fresh.unwrap_or_else(filler));
         }
-        lap.truncate(needed);
+        // With targets still waiting, the table had too few rows.
+        if !breaches.iter().chain(&edges).any(Aim::is_pending) {
+            lap.truncate(needed);
+        }
         let entry = |aim: &Aim<'_>| Coverage {
             table: rows.table().id(),
             column: aim

@@ -177,13 +177,23 @@ impl<'a> Demands<'a> {
 
     /// Tests all that can be tested without looking inside arrays and objects.
     pub fn admits(&self, value: &Value) -> bool {
+        self.admits_by(value, self.held())
+    }
+
+    /// The same for one of the [`choices`](Self::choices), which need not be looked for among them.
+    fn admits_choice(&self, choice: &Value) -> bool {
+        let list = self.held().position(|rule| matches!(rule, Rule::Enum(_)));
+        self.admits_by(choice, self.held().enumerate().filter(|(place, _)| Some(*place) != list).map(|(_, rule)| rule))
+    }
+
+    fn admits_by(&self, value: &Value, mut rules: impl Iterator<Item = &'a Rule>) -> bool {
         self.kinds.has(Kinds::of(value))
             && self.low.is_none_or(|bound| Rule::Minimum(bound).admits(value))
             && self.high.is_none_or(|bound| Rule::Maximum(bound).admits(value))
             && Size::ALL
                 .iter()
                 .all(|&size| size.of(value).is_none_or(|n| (self.size(size).0..=self.size(size).1).contains(&n)))
-            && self.held().all(|rule| rule.admits(value))
+            && rules.all(|rule| rule.admits(value))
             && !self.broken.iter().any(|rule| rule.admits(value))
     }
 
@@ -233,7 +243,7 @@ impl<'a> Demands<'a> {
     /// The kinds of value whose demands do not plainly contradict each other. Where there is none, says why.
     pub fn possible_kinds(&self) -> Result<Kinds, String> {
         if let Some(choices) = self.choices() {
-            let kinds: Kinds = choices.iter().filter(|value| self.admits(value)).map(Kinds::of).collect();
+            let kinds: Kinds = choices.iter().filter(|value| self.admits_choice(value)).map(Kinds::of).collect();
             let reason = "no value of `enum` or `const` satisfies the other rules";
             return if kinds.is_empty() { Err(reason.into()) } else { Ok(kinds) };
         }

@@ -56,7 +56,11 @@ const STRINGS: [(&str, Option<&str>, &str); 31] = [
     ("int32 int64 uint32 uint64", None, r"^[1-9][0-9]{0,5}$"),
     ("decimal", None, r"^[1-9][0-9]{0,3}\.[0-9]{2}$"),
     ("fraction", None, r"^[1-9]/[1-9][0-9]?$"),
-    ("zoneinfo", Some("time_zone"), r"^(America/(Chicago|New_York)|Asia/Tokyo|Europe/(Berlin|London|Paris)|UTC)$"),
+    (
+        "zoneinfo timezone",
+        Some("time_zone"),
+        r"^(America/(Chicago|New_York)|Asia/Tokyo|Europe/(Berlin|London|Paris)|UTC)$",
+    ),
     ("path file-path", Some("file_path"), r"^[^\x00]+$"),
     ("jwt", None, r"^eyJhbGciOiJIUzI1NiIsInR5cCI6IkpXVCJ9\.eyJzdWIiOiIxIn0\.[A-Za-z0-9]{42}[AEIM]$"),
 ];
