@@ -78,6 +78,33 @@ impl Expr {
         }
     }
 
+    /// Whether ordinary values can make it raise an error, as opposed to extreme ones.
+    pub fn may_raise(&self) -> bool {
+        const PICKY: [&str; 6] = ["raise", "decode", "json_scalar", "jsonb_array_length", "make_date", "~"];
+        match self {
+            Self::Cast(inner, Type::Text { max: None, .. }) => inner.may_raise(),
+            Self::Cast(..) | Self::Arithmetic(Arithmetic::Divide | Arithmetic::Remainder, ..) => true,
+            Self::Call(callee, _) if PICKY.contains(&callee.name()) || callee.name().ends_with("range") => true,
+            _ => self.operands().into_iter().any(Self::may_raise),
+        }
+    }
+
+    /// Whether it is a cast of text to another type.
+    pub fn parses_text(&self) -> bool {
+        let is_text = |ty: &Type| matches!(ty.base(), Type::Text { .. });
+        matches!(self, Self::Cast(inner, ty) if !is_text(ty) && inner.stated_type().is_some_and(is_text))
+    }
+
+    /// The expression and all that are inside it, outermost first.
+    pub fn parts(&self) -> Vec<&Self> {
+        let (mut parts, mut next) = (vec![self], 0);
+        while let Some(part) = parts.get(next) {
+            parts.extend(part.operands());
+            next += 1;
+        }
+        parts
+    }
+
     /// The number of nodes, and the height.
     pub(super) fn measure(&self) -> (usize, usize) {
         let own = match self {

@@ -82,7 +82,9 @@ fn of_wishes<'a>(subject: &'a Subject, rows: TableRows<'a>) -> impl Iterator<Ite
 fn of_conditions(subject: &Subject, rows: TableRows<'_>, tuning: &Tuning) -> Vec<Breach> {
     let mut breaches = Vec::new();
     let conditions = rows.plan().rules.conditions.iter().enumerate();
-    for (at, condition) in conditions.filter(|(_, it)| it.kind != ConditionKind::Sampled && !it.columns.is_empty()) {
+    for (at, condition) in conditions.filter(|(_, it)| {
+        !matches!(it.kind, ConditionKind::Sampled | ConditionKind::Computable) && !it.columns.is_empty()
+    }) {
         let is_partition = condition.kind == ConditionKind::Partition;
         let parts = match &condition.expr {
             // Only what is wrong both today and years from now is sure to be refused.

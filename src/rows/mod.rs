@@ -31,7 +31,7 @@ pub mod parts {
     pub use super::mirror::{Mirror, Take, Transfer};
     pub use super::plan::{Action, Basis, Duty, Guards, Program, Record, Reference, Step, TablePlan, Tail, TailStep};
     pub use super::refer::{Borrowed, Manner, Refer};
-    pub use super::search::{Bench, Job, Obstacle, Search};
+    pub use super::search::{Bench, IF_NEED_BE, Job, Obstacle, Search};
     pub use super::source::{After, Counter, Fact, Label, Source, Span};
     pub use super::spread::{Allotment, Grid, Slots};
     pub use super::tie::{Bond, Tie};

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::fill::Fill;
 use super::mirror::Mirror;
 use super::refer::Refer;
+use super::search::Obstacle;
 use super::spread::{Grid, Slots};
 use super::{Explanation, Row};
 use crate::rules::{TableRules, Taken};
@@ -42,6 +43,8 @@ pub struct TablePlan {
     pub names: HashMap<String, u64>,
     pub explanations: Vec<Explanation>,
     pub count_reason: String,
+    /// What kept it from having more rows.
+    pub obstacle: Option<Obstacle>,
 }
 
 #[derive(Default)]

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use super::index::{IndexBy, key_of};
 use super::plan::{Duty, Program, Record, Reference};
-use super::search::{Obstacle, Search, Turn};
+use super::search::{IF_NEED_BE, Obstacle, Search, Turn};
 use super::tie::{Bound, Tie};
 use crate::expr::Value;
 use crate::schema::Type;
@@ -111,7 +111,7 @@ impl Refer {
         let Err((obstacle, was_tied)) = self.try_parents(turn, search, draw) else { return Ok(()) };
         let is_self = reference.parent == turn.job.table;
         // Where another choice of an earlier parent would do, that is better than a NULL.
-        let is_wanted = self.null_rate == 0.0 || turn.job.turn == 0;
+        let is_wanted = self.null_rate <= IF_NEED_BE || turn.job.turn == 0;
         let holds_out = was_tied && !is_self && (is_wanted || turn.bench.failures[turn.at] < 3);
         if can_be_null && !holds_out && self.try_null(turn).is_ok() {
             return Ok(());

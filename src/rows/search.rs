@@ -7,10 +7,14 @@ use super::mirror::Mirror;
 use super::plan::{Action, Duty, Guards, Program, Record, Step, TablePlan};
 use super::{Blueprint, Row};
 use crate::expr::Fault;
+use crate::rules::{Condition, ConditionKind};
 use crate::values::{Draw, Stream};
 
 /// How often a step may fail before the row is given up.
 const PATIENCE: u64 = 256;
+
+/// The null rate of a column that is NULL only where a rule across columns cannot be met otherwise.
+pub const IF_NEED_BE: f64 = f64::MIN_POSITIVE;
 
 /// One row to make.
 #[derive(Clone, Copy)]
@@ -150,9 +154,14 @@ impl Turn<'_> {
         if guards.is_empty() {
             return Ok(());
         }
-        let Bench { record, scratch, .. } = &mut *self.bench;
+        let Bench { record, scratch, owners, .. } = &mut *self.bench;
         let rules = &self.plan.rules;
-        if let Some(&broken) = guards.conditions.iter().find(|&&at| !rules.conditions[at].may_hold(&record.row)) {
+        // A list of samples says nothing against cells that the user or a trigger gave.
+        let is_given = |&cell: &usize| record.row.is_set(cell) && owners[cell] == NOBODY;
+        let is_broken = |rule: &Condition| {
+            !(rule.may_hold(&record.row) || rule.kind == ConditionKind::Sampled && rule.columns.iter().all(is_given))
+        };
+        if let Some(&broken) = guards.conditions.iter().find(|&&at| is_broken(&rules.conditions[at])) {
             return Err(Obstacle::Condition(broken));
         }
         for &key in &guards.keys {
@@ -185,6 +194,7 @@ impl Turn<'_> {
         // Rules such as "exactly one of these sixteen" need runs of attempts that are nearly all NULL, or nearly none.
         let rate = match self.retries() {
             _ if rate == 0.0 => return false,
+            ..4 if rate == IF_NEED_BE => return false,
             0 => rate,
             _ if rate == 1.0 => return true,
             retries => [0.5, 0.9, 0.5, 0.1][(retries / 8 % 4) as usize],

@@ -1,24 +1,26 @@
 //! Turns one comparison, match or containment into a demand on the term that holds the column.
 
-use std::collections::HashMap;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
-
 use super::condition::text_of;
 use super::hunch::hunches;
 use super::meet::{Ways, any_value, is_open, join_ways, meet_ways};
 use super::narrow::{Narrower, Want};
 use super::terms::{Demand, json_like, json_object, json_of_kind};
+use super::text;
 use crate::expr::{Comparison, Expr, Fault, Value};
 use crate::schema::Type;
-use crate::values::{Case, JsonKind, JsonLimits, Limits, Pattern};
+use crate::values::{Case, JsonKind, JsonLimits, Limits};
 
 impl Narrower<'_> {
     pub(super) fn atom(&mut self, expr: &Expr, want: Want) -> Ways {
         let mut ways = self.understand(expr, want);
-        let is_the_culprit = || self.refused.is_some() && expr.test(self) == Ok(Some(!want.truth));
-        if matches!(ways.as_slice(), [only] if is_open(only)) && is_the_culprit() {
-            self.exact = false;
-            ways.extend(hunches(expr, self.column));
+        let is_understood = !matches!(ways.as_slice(), [only] if is_open(only));
+        match self.refused.map(|_| expr.test(self)) {
+            Some(Ok(Some(truth))) if truth != want.truth && !is_understood => {
+                self.exact = false;
+                ways.extend(hunches(expr, self.column));
+            }
+            Some(Err(Fault::Raises(_))) => ways = self.without_error(expr, ways),
+            _ => {}
         }
         ways
     }
@@ -37,6 +39,13 @@ impl Narrower<'_> {
                 self.compare(if want.truth { Comparison::Ne } else { Comparison::Eq }, a, b, want.truth)
             }
             Expr::Matches(term, matcher) if want.truth => self.matching(term, matcher.source()),
+            Expr::Matches(term, matcher) => match text::lacking(matcher.source()) {
+                Some(limits) => {
+                    self.exact = false;
+                    self.pursue(term, Demand::Within(limits))
+                }
+                None => self.unknown(),
+            },
             Expr::Call(callee, arguments) => match arguments.as_slice() {
                 [term] if want.truth && callee.json_schema().is_some() => {
                     self.exact = false;
@@ -56,7 +65,7 @@ impl Narrower<'_> {
         }
     }
 
-    fn compare(&mut self, comparison: Comparison, a: &Expr, b: &Expr, or_null: bool) -> Ways {
+    pub(super) fn compare(&mut self, comparison: Comparison, a: &Expr, b: &Expr, or_null: bool) -> Ways {
         let turned = !self.reads(a) || (self.reads(b) && matches!(b, Expr::Input { .. }));
         let (comparison, term, other) = if turned { (mirror(comparison), b, a) } else { (comparison, a, b) };
         if self.reads(other) {
@@ -74,8 +83,8 @@ impl Narrower<'_> {
     }
 
     fn matching(&mut self, term: &Expr, source: &str) -> Ways {
-        match pattern(source) {
-            Some(pattern) => self.pursue(term, Demand::Within(Limits { patterns: vec![pattern], ..Limits::default() })),
+        match text::matching(source) {
+            Some(limits) => self.pursue(term, Demand::Within(limits)),
             None => self.unknown(),
         }
     }
@@ -106,7 +115,7 @@ impl Narrower<'_> {
             _ => return any_value(),
         };
         let ways = match (name, self.value_of(other), want.truth) {
-            ("like" | "ilike", Ok(Value::Text(like)), true) => return self.matching(term, &like_to_regex(&like)),
+            ("like" | "ilike", Ok(Value::Text(like)), true) => vec![text::like(&like)],
             ("~" | "~*", Ok(Value::Text(regex)), true) => return self.matching(term, &regex),
             ("starts_with" | "^@", Ok(Value::Text(prefix)), true) => {
                 vec![Limits { prefix: prefix.into(), ..Limits::default() }]
@@ -190,34 +199,6 @@ fn texts(value: &Value<'_>) -> Vec<String> {
         Value::Array(elements) => elements.iter().flat_map(texts).collect(),
         _ => text_of(value, &Type::TEXT).into_iter().collect(),
     }
-}
-
-fn like_to_regex(like: &str) -> String {
-    let mut regex = String::from("^");
-    let mut letters = like.chars();
-    while let Some(letter) = letters.next() {
-        match letter {
-            '%' => regex.push_str("[a-z0-9]{4,12}"),
-            '_' => regex.push_str("[_a-z]"),
-            '\\' => regex_syntax::escape_into(letters.next().unwrap_or('\\').encode_utf8(&mut [0; 4]), &mut regex),
-            _ => regex_syntax::escape_into(letter.encode_utf8(&mut [0; 4]), &mut regex),
-        }
-    }
-    regex + "$"
-}
-
-/// Compiles each pattern once, since a rule across columns is narrowed again in every row.
-fn pattern(source: &str) -> Option<Arc<Pattern>> {
-    const MOST_KEPT: usize = 4096;
-    static COMPILED: LazyLock<Mutex<HashMap<String, Option<Arc<Pattern>>>>> = LazyLock::new(Mutex::default);
-    let mut compiled = COMPILED.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(known) = compiled.get(source) {
-        return known.clone();
-    }
-    if compiled.len() == MOST_KEPT {
-        compiled.clear();
-    }
-    compiled.entry(source.into()).or_insert(Pattern::new(source).ok()).clone()
 }
 
 fn negate(comparison: Comparison) -> Comparison {

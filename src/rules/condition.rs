@@ -26,6 +26,8 @@ pub enum ConditionKind {
     Check,
     Domain,
     Partition,
+    /// An index or a generated column must be able to compute its value.
+    Computable,
     /// Stands in for a rule that we cannot evaluate, by allowing only values that the database accepted.
     /// Other values may be valid too.
     Sampled,
@@ -42,6 +44,15 @@ impl Condition {
     pub fn with(&self, expr: &Expr) -> Self {
         let (name, columns, nested) = (self.name.clone(), self.columns.clone(), self.nested.clone());
         Self { name, kind: self.kind, expr: expr.clone(), columns, nested, reads_clock: false }
+    }
+
+    pub(super) fn new(name: &str, kind: ConditionKind, expr: Expr) -> Self {
+        Self { name: name.into(), kind, columns: slots_of([&expr]), expr, nested: None, reads_clock: false }
+    }
+
+    /// "The check's columns hold one of the combinations that the database accepted".
+    pub(super) fn sampled(table: &Table, check: &Check) -> Self {
+        Self::new(&check.name, ConditionKind::Sampled, one_of_accepted(check, &columns_of(table, check)))
     }
 
     /// Whether the row is known to satisfy it. `Ok(false)` is a violation.
@@ -112,10 +123,17 @@ pub(super) fn compile_all(table: &Table, context: Context<'_>, rules: &mut Table
         add_partitions(table, partitions, context, rules);
     }
     for check in &table.checks {
-        let columns = check.columns.iter().filter_map(|name| table.position(name)).collect();
         let compiled = now_and_later(context, |context| compile_over(table, &check.expression, context));
-        add(rules, check, compiled, ConditionKind::Check, columns, None);
+        // A rule that we can test may still have been too hard to meet without samples.
+        if compiled.is_ok() && !check.accepted.is_empty() {
+            rules.conditions.push(Condition::sampled(table, check));
+        }
+        add(rules, check, compiled, ConditionKind::Check, &columns_of(table, check), None);
     }
+}
+
+fn columns_of<'a>(table: &'a Table, check: &Check) -> Vec<(usize, &'a Type)> {
+    check.columns.iter().filter_map(|name| table.position(name)).map(|slot| (slot, &table.columns[slot].ty)).collect()
 }
 
 fn add_partitions(table: &Table, partitions: &[Check], context: Context<'_>, rules: &mut TableRules) {
@@ -128,15 +146,7 @@ fn add_partitions(table: &Table, partitions: &[Check], context: Context<'_>, rul
         let reason = "its bounds cannot be evaluated".into();
         return rules.unreadable.push(Unreadable { name, columns: Vec::new(), reason });
     }
-    let columns = slots_of(&bounds);
-    rules.conditions.push(Condition {
-        name,
-        kind: ConditionKind::Partition,
-        expr: Expr::Or(bounds),
-        columns,
-        nested: None,
-        reads_clock: false,
-    });
+    rules.conditions.push(Condition::new(&name, ConditionKind::Partition, Expr::Or(bounds)));
 }
 
 fn now_and_later(
@@ -156,14 +166,14 @@ fn add(
     check: &Check,
     compiled: Result<Compiled, CompileError>,
     kind: ConditionKind,
-    declared_columns: Vec<usize>,
+    declared: &[(usize, &Type)],
     nested: Option<(Type, Vec<Hop>)>,
 ) {
-    let name = check.name.clone();
+    let (name, declared_columns) = (check.name.clone(), declared.iter().map(|(slot, _)| *slot).collect());
     let reads_clock = compiled.as_ref().is_ok_and(|compiled| compiled.reads_clock);
     let (kind, expr) = match compiled {
         Ok(compiled) => (kind, compiled.expr),
-        Err(_) if !check.accepted.is_empty() => (ConditionKind::Sampled, one_of_accepted(check, &declared_columns)),
+        Err(_) if !check.accepted.is_empty() => (ConditionKind::Sampled, one_of_accepted(check, declared)),
         Err(CompileError::UnknownName(reason) | CompileError::Unsupported(reason)) => {
             return rules.unreadable.push(Unreadable { name, columns: declared_columns, reason });
         }
@@ -172,23 +182,24 @@ fn add(
     rules.conditions.push(Condition { name, kind, expr, columns, nested, reads_clock });
 }
 
-/// "The columns hold one of the accepted combinations". They are compared as text, which every type has.
-fn one_of_accepted(check: &Check, columns: &[usize]) -> Expr {
-    let input = |slot| Box::new(Expr::Input { slot, ty: Type::TEXT });
-    let holds = |slot: usize, cells: Vec<&Option<String>>| {
-        let texts = cells.iter().copied().flatten().map(|text| Value::Text(text.clone().into())).collect();
-        let is_null = Expr::IsNull(input(slot));
-        if cells.contains(&&None) {
-            Expr::Or(vec![is_null, Expr::In(input(slot), texts)])
-        } else {
-            Expr::And(vec![Expr::Not(Box::new(is_null)), Expr::In(input(slot), texts)])
+/// Values are compared as text, which every type has; but JSON, which has many spellings, as JSON.
+fn one_of_accepted(check: &Check, columns: &[(usize, &Type)]) -> Expr {
+    let holds = |&(slot, ty): &(usize, &Type), cells: Vec<&Option<String>>| {
+        let ty = if *ty.base() == Type::JSONB { Type::JSONB } else { Type::TEXT };
+        let input = || Box::new(Expr::Input { slot, ty: ty.clone() });
+        let values =
+            cells.iter().copied().flatten().filter_map(|text| Some(Value::parse(text, &ty).ok()?.into_owned()));
+        let (is_null, is_listed) = (Expr::IsNull(input()), Expr::In(input(), values.collect()));
+        match cells.contains(&&None) {
+            true => Expr::Or(vec![is_null, is_listed]),
+            false => Expr::And(vec![Expr::Not(Box::new(is_null)), is_listed]),
         }
     };
     match columns {
-        [slot] => holds(*slot, check.accepted.iter().flatten().collect()),
+        [column] => holds(column, check.accepted.iter().flatten().collect()),
         _ => {
             let combination =
-                |cells: &Vec<_>| columns.iter().zip(cells).map(|(slot, cell)| holds(*slot, vec![cell])).collect();
+                |cells: &Vec<_>| columns.iter().zip(cells).map(|(column, cell)| holds(column, vec![cell])).collect();
             Expr::Or(check.accepted.iter().map(combination).map(Expr::And).collect())
         }
     }
@@ -221,7 +232,7 @@ impl DomainWalk<'_> {
                     let compiled =
                         now_and_later(self.context, |now| expr::compile(&check.expression, &mut scope(), now));
                     let nested = (!hops.is_empty()).then(|| (self.outer.clone(), hops.clone()));
-                    add(self.rules, check, compiled, ConditionKind::Domain, vec![self.slot], nested);
+                    add(self.rules, check, compiled, ConditionKind::Domain, &[(self.slot, ty)], nested);
                 }
             }
             _ => {}

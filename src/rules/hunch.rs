@@ -11,12 +11,7 @@ const MOST_CONSTANTS: usize = 3;
 
 /// Ways that might satisfy an atom. The evaluator decides which do.
 pub(super) fn hunches(atom: &Expr, column: usize) -> Ways {
-    let mut parts = vec![atom];
-    let mut next = 0;
-    while let Some(part) = parts.get(next) {
-        parts.extend(part.operands());
-        next += 1;
-    }
+    let parts = atom.parts();
     let ty = parts.iter().find_map(|part| match part {
         Expr::Input { slot, ty } if *slot == column => Some(ty.base()),
         _ => None,

@@ -1,12 +1,14 @@
 //! A table's rules, compiled. The solver, the modes and `seed validate` all share this one reading of them.
 
 mod atoms;
+mod computed;
 mod condition;
 mod hunch;
 mod key;
 mod meet;
 mod narrow;
 mod terms;
+mod text;
 
 pub use condition::{Condition, ConditionKind, text_of};
 pub use key::{Key, Taken, preserved_column};
@@ -19,7 +21,7 @@ use crate::schema::{Table, Type};
 
 #[derive(Clone, Debug, Default)]
 pub struct TableRules {
-    /// In the order that Postgres tests them: domains, the partition, then CHECKs.
+    /// In the order that Postgres tests them: domains, the partition, then CHECKs. What it computes comes last.
     pub conditions: Vec<Condition>,
     /// Unique keys, then exclusion constraints.
     pub keys: Vec<Key>,
@@ -48,7 +50,16 @@ impl TableRules {
         let generated = |source: &String| compile_over(table, source, context).ok().map(|compiled| compiled.expr);
         rules.generated = table.columns.iter().map(|column| column.generated.as_ref().and_then(generated)).collect();
         rules.indexed = table.indexed.iter().map(|index| generated(&index.expression)).collect();
+        rules.conditions.extend(computed::conditions(table, &rules, context));
         rules
+    }
+
+    /// Where the user says what the columns get, their values need not be among those that happened to be sampled.
+    pub fn forget_samples(&mut self, are_set: impl Fn(&[usize]) -> bool) {
+        let forgotten = self.conditions.extract_if(.., |it| it.kind == ConditionKind::Sampled && are_set(&it.columns));
+        let unreadable =
+            |Condition { name, columns, .. }| Unreadable { name, columns, reason: "it was sampled".into() };
+        self.unreadable.extend(forgotten.map(unreadable));
     }
 
     /// The conditions that read a column.

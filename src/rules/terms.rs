@@ -1,10 +1,10 @@
 //! Carries a demand inwards through the functions and arithmetic around a column, until it becomes limits on the column.
 
-use super::NO_CELLS;
 use super::atoms::mirror;
 use super::condition::text_of;
-use super::meet::{Ways, any_value, join_ways};
+use super::meet::{Ways, any_value, is_open, join_ways, meet_ways};
 use super::narrow::Narrower;
+use super::{NO_CELLS, text};
 use crate::expr::{Arithmetic, Comparison, Decimal, Expr, Value};
 use crate::schema::Type;
 use crate::values::{Axis, Draw, JsonKind, JsonLimits, Limits, Locale, Maker, Style, World};
@@ -84,7 +84,7 @@ impl Narrower<'_> {
         self.exact &= is_plain_length;
         match term {
             _ if !self.reads(term) => any_value(),
-            Expr::Cast(inner, ty) if is_text_input(inner) && !matches!(ty.base(), Type::Text { .. }) => {
+            Expr::Cast(inner, ty) if term.parses_text() && matches!(**inner, Expr::Input { .. }) => {
                 let ways = self.limits(ty, demand);
                 ways.iter().map(|way| spelled(ty, way)).collect()
             }
@@ -108,6 +108,11 @@ impl Narrower<'_> {
             ("coalesce" | "padded" | "text", ..) => {
                 return Some(self.pursue(arguments.iter().find(|argument| self.reads(argument))?, demand));
             }
+            ("abs", _, Demand::Compare(side @ (Comparison::Lt | Comparison::Le), bound)) => {
+                let floor =
+                    Demand::Compare(mirror(*side), compute(Arithmetic::Subtract, Value::Int(0), bound.clone())?);
+                return Some(meet_ways(self.pursue(inner, floor), self.pursue(inner, demand)));
+            }
             (
                 "lower" | "upper" | "btrim" | "ltrim" | "rtrim" | "nullif" | "abs" | "round" | "trunc" | "timezone",
                 ..,
@@ -127,6 +132,22 @@ impl Narrower<'_> {
             }
             ("->" | "->>", Some(Value::Text(key)), _) => {
                 self.json_values(demand).into_iter().map(|value| json_object(vec![(key.to_string(), value)])).collect()
+            }
+            ("->" | "->>", Some(Value::Int(place)), _) => {
+                let list =
+                    lengths(&Demand::Compare(Comparison::Gt, Value::Int(place)), Some(JsonKind::Array))?.pop()?;
+                let of = |element| Limits { element: Some(Box::new(element)), ..list.clone() };
+                self.json_values(demand).into_iter().map(of).collect()
+            }
+            // Nothing is left once the known keys are taken away.
+            ("-", _, Demand::OneOf(rest)) if matches!(&rest[..], [Value::Json(_)]) => {
+                within(json(JsonLimits { closed: true, ..JsonLimits::default() }))
+            }
+            ("decode", Some(Value::Text(format)), Demand::Within(bytes)) => within(text::encoding(&format, bytes)?),
+            ("split_part", Some(Value::Text(separator)), Demand::OneOf(parts)) => {
+                let Ok(Value::Int(place)) = self.value_of(others.get(1)?) else { return None };
+                let parts = parts.iter().filter_map(|part| text_of(part, &Type::TEXT));
+                parts.flat_map(|part| text::with_field(&separator, place, &part)).collect()
             }
             ("#>" | "#>>", Some(Value::Array(path)), _) => {
                 let keys: Vec<String> = path.iter().map(|key| text_of(key, &Type::TEXT)).collect::<Option<_>>()?;
@@ -259,13 +280,17 @@ impl Narrower<'_> {
     }
 }
 
-fn is_text_input(expr: &Expr) -> bool {
-    matches!(expr, Expr::Input { ty, .. } if matches!(ty.base(), Type::Text { .. }))
-}
-
 /// Limits on text that is cast to a type, given those on the result.
-fn spelled(ty: &Type, limits: &Limits) -> Limits {
+pub(super) fn spelled(ty: &Type, limits: &Limits) -> Limits {
     const SAMPLES: u64 = 256;
+    let any_value = match ty.base() {
+        Type::Uuid => Some("^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$"),
+        Type::Integer { bits: 32.., .. } => Some("^[1-9][0-9]{0,7}$"),
+        _ => None,
+    };
+    if let Some(limits) = any_value.filter(|_| is_open(limits)).and_then(text::matching) {
+        return limits;
+    }
     let world = World { locale: Locale::default(), now: 0, seed: Draw::default() };
     let sample = |maker: &Maker, index| {
         let mut text = Vec::new();

@@ -95,7 +95,8 @@ pub struct Table {
     pub checks: Vec<Check>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub exclusions: Vec<Exclusion>,
-    /// The expressions of ordinary indexes. They may have any value, but must not raise an error.
+    /// The expressions of ordinary indexes, and of generated columns that were seen to fail. They may have any value,
+    /// but must not raise an error.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub indexed: Vec<Check>,
     /// For a partitioned table, the condition under which each leaf partition takes a row; `true` where all its
@@ -259,7 +260,7 @@ pub struct Check {
     /// The columns that it reads; none for a domain's.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub columns: Vec<String>,
-    /// For a rule that we cannot evaluate: values of `columns` (or of `VALUE`) that the database accepted.
+    /// For a rule that we cannot evaluate or meet: values of `columns` (or of `VALUE`) that the database accepted.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub accepted: Vec<Vec<Cell>>,
 }

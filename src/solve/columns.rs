@@ -4,7 +4,7 @@ use super::steps::{Draft, Drafter, Stage};
 use super::{given, naming, users};
 use crate::Result;
 use crate::expr::Value;
-use crate::rows::parts::{Action, After, Counter, Fill, Source, Span, Styled};
+use crate::rows::parts::{Action, After, Counter, Fill, IF_NEED_BE, Source, Span, Styled};
 use crate::rules::{NO_CELLS, Narrower, Ways, meet_ways, slots_of};
 use crate::schema::{Column, Role, Type};
 use crate::values::{Axis, Limits, Maker, Style};
@@ -52,6 +52,12 @@ impl Drafter<'_> {
             .collect()
     }
 
+    /// A column that is always filled by habit must still give way to a rule such as "this or that, but not both".
+    pub(super) fn least_null_rate(&self, columns: &[usize]) -> f64 {
+        let mut rules = columns.iter().flat_map(|&column| self.problem.rules[self.at].conditions_on(column));
+        if rules.any(|rule| rule.columns.len() > 1) { IF_NEED_BE } else { 0.0 }
+    }
+
     pub(super) fn is_referred_to(&self, column: usize) -> bool {
         self.problem.children[self.at]
             .iter()
@@ -97,7 +103,8 @@ impl Drafter<'_> {
         // An open-ended period would exclude all later ones.
         let in_exclusion =
             self.problem.rules[self.at].keys.iter().any(|key| key.is_exclusion() && key.columns.contains(&at));
-        fill.null_rate = if self.is_referred_to(at) || in_exclusion { 0.0 } else { style.null_rate() };
+        let usual_rate = if self.is_referred_to(at) || in_exclusion { 0.0 } else { style.null_rate() };
+        fill.null_rate = usual_rate.max(self.least_null_rate(&[at]));
         // Rules that we misread must not hide the rule that truly blocks the column.
         let styled = self.styled(at, style.clone(), Limits::default());
         let styled =

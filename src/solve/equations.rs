@@ -35,8 +35,12 @@ pub fn results(conditions: &[Condition], is_free: impl Fn(usize) -> bool) -> Vec
 fn collect(expr: &Expr, found: &mut Vec<Equation>) {
     let sides: [&Expr; 2] = match expr {
         Expr::Compare(Comparison::Eq, a, b) | Expr::Distinct(a, b) if !is_condition(a) && !is_condition(b) => [a, b],
+        // `abs(total - net - tax) < 0.01`
+        Expr::Compare(Comparison::Lt | Comparison::Le, a, b) if matches!(&**a, Expr::Call(it, _) if it.name() == "abs") => {
+            [a, b]
+        }
         Expr::Call(callee, sides)
-            if sides.len() == 2 && matches!(callee.name(), "like" | "ilike" | "starts_with" | "~") =>
+            if sides.len() == 2 && matches!(callee.name(), "like" | "ilike" | "starts_with" | "~" | "@>") =>
         {
             [&sides[0], &sides[1]]
         }
@@ -50,8 +54,10 @@ fn collect(expr: &Expr, found: &mut Vec<Equation>) {
     let columns = slots_of(sides);
     let mut solvable: Vec<Vec<usize>> = sides.map(solvable_for).into();
     solvable.sort_by_key(Vec::len);
+    // Any part fits into some whole, but a part that is cut from any whole may break its own rules.
+    let solvable = sides.into_iter().filter_map(whole_of).chain(solvable.concat()).collect();
     if columns.len() > 1 {
-        found.push(Equation { columns, solvable: solvable.concat() });
+        found.push(Equation { columns, solvable });
     }
 }
 
@@ -60,7 +66,20 @@ fn solvable_for(side: &Expr) -> Vec<usize> {
         Expr::Input { slot, .. } => vec![*slot],
         Expr::Cast(inner, _) => solvable_for(inner),
         Expr::Arithmetic(_, a, b) => [solvable_for(a), solvable_for(b)].concat(),
-        Expr::Call(callee, arguments) if callee.name() == "coalesce" => solvable_for(&arguments[0]),
+        Expr::Call(callee, arguments) if matches!(callee.name(), "coalesce" | "abs") => solvable_for(&arguments[0]),
         _ => Vec::new(),
+    }
+}
+
+/// The column of which this side is a part, such as a folder of a path or a key of a document.
+fn whole_of(side: &Expr) -> Option<usize> {
+    const PARTS: [&str; 9] = ["split_part", "left", "right", "substring", "strpos", "->", "->>", "#>", "#>>"];
+    match side {
+        Expr::Cast(inner, _) => whole_of(inner),
+        Expr::Call(callee, arguments) if PARTS.contains(&callee.name()) => match &arguments[0] {
+            Expr::Input { slot, .. } => Some(*slot),
+            inner => whole_of(inner),
+        },
+        _ => None,
     }
 }

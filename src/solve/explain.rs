@@ -5,7 +5,7 @@ use super::problem::Problem;
 use crate::error::Place;
 use crate::recipe::Source as Wish;
 use crate::rows::Explanation;
-use crate::rows::parts::{Action, Basis, Bond, Fill, Manner, Obstacle, Program, Refer, Source};
+use crate::rows::parts::{Action, Basis, Bond, Fill, IF_NEED_BE, Manner, Obstacle, Program, Refer, Source};
 use crate::rules::NO_CELLS;
 use crate::schema::Origin;
 
@@ -207,7 +207,7 @@ fn of_fill(problem: &Problem<'_>, at: usize, fill: &Fill) -> Explanation {
 }
 
 fn with_nulls(gets: String, rate: f64) -> String {
-    if rate > 0.0 { format!("{gets}, or NULL in {:.0}%", rate * 100.0) } else { gets }
+    if rate > IF_NEED_BE { format!("{gets}, or NULL in {:.0}%", rate * 100.0) } else { gets }
 }
 
 /// The first few of a list, and how many more there are.

@@ -81,7 +81,8 @@ impl<'a, 'b> Head<'a, 'b> {
         let shortfall = match blocker {
             Some(blocker) => Some(blocker).filter(|_| goal.total > self.plan().len),
             None => {
-                self.generate(goal.total.min(cap), goal.is_firm)?.map(|obstacle| explain::shortfall(&self, obstacle))
+                self.plan_mut().obstacle = self.generate(goal.total.min(cap), goal.is_firm)?;
+                self.plan().obstacle.map(|obstacle| explain::shortfall(&self, obstacle))
             }
         };
         self.plan_mut().count_reason.clone_from(&goal.reason);

@@ -107,7 +107,8 @@ impl Drafter<'_> {
             reference: at,
             manner: self.manner(reference, is_identity),
             nullable: sets.iter().copied().filter(|&column| problem.allows_null(self.at, column)).collect(),
-            null_rate: rate.unwrap_or_else(|| self.usual_null_rate(reference)),
+            null_rate: rate
+                .unwrap_or_else(|| self.usual_null_rate(reference).max(self.least_null_rate(&reference.columns))),
             nullness_conditions: self.nullness_conditions(&reference.columns),
             stagger: earlier.iter().filter(|&&other| all[other].parent == reference.parent).count() as u64,
             ties,

@@ -264,7 +264,7 @@ impl Exam<'_> {
             let is_due = self.columns.iter().any(|&column| index.columns.contains(&table.columns[column].name));
             let may_fail = || match expr {
                 Some(expr) => expr.eval(&*self.row).is_err_and(|fault| fault != Fault::Undecided),
-                None => !index.expression.starts_with("to_tsvector("),
+                None => !index.expression.contains("to_tsvector("),
             };
             if is_due && may_fail() {
                 self.verdict.doubt();

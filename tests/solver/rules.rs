@@ -43,6 +43,90 @@ fn checks_that_cannot_be_read_backwards_are_met_from_their_constants() {
 }
 
 #[test]
+fn a_column_that_is_usually_filled_gives_way_to_a_rule() {
+    let subject = Subject::new(
+        "create table users (id serial primary key);
+         create table invitations (user_id int references users, email text, code text,
+           check ((user_id is null) <> (email is null)), check ((code is null) = (email is null)));
+         create table receipts (user_id int not null references users, status int,
+           check (user_id < 900 and status is null or user_id >= 900 and status = 1))",
+    );
+    let database = subject.seeded(&[]);
+    assert_eq!((database.count("invitations"), database.count("receipts")), (10, 10));
+}
+
+#[test]
+fn a_whole_is_built_around_the_part_that_a_check_names() {
+    let subject = Subject::new(
+        r"create table owners (id uuid primary key);
+          create table files (owner uuid not null references owners, zone uuid not null,
+            a text not null unique check (split_part(a, '/', 1) = owner::text),
+            b text not null check (split_part(b, '/', 2) = zone::text),
+            c text not null check (c like owner::text || '/%' and c ~ '\.(jpg|png)$'),
+            doc jsonb not null check (doc ? 'zone' and doc ->> 'zone' = zone::text and doc - 'zone' = '{}'),
+            digits text not null unique check (digits !~ '[^0-9]' and length(digits) = 11),
+            secret text not null check (length(decode(secret, 'base64')) = 32),
+            net numeric(9, 2) not null, tax numeric(9, 2) not null, gross numeric(9, 2) not null,
+            check (abs(gross - (net + tax)) < 0.01))",
+    );
+    assert_eq!(subject.seeded(&["--count", "30"]).count("files"), 30);
+}
+
+#[test]
+fn indexes_and_generated_columns_can_compute_their_values() {
+    let subject = Subject::new(
+        "create function total(doc jsonb) returns int immutable language sql
+           as 'select sum(value::int)::int from jsonb_each(doc)';
+         create table t (
+           title text not null, notes text not null, low int not null, high int not null, kind bool not null,
+           label text not null, number int generated always as (label::int) stored,
+           doc jsonb not null, name text not null generated always as (doc ->> 'nickname') stored,
+           metadata jsonb not null, total int generated always as (total(metadata)) stored);
+         create index on t ((title::uuid)) where kind;
+         create index on t ((title::int)) where not kind;
+         create index on t ((notes::jsonb -> 'a'));
+         create index on t using gist (int4range(low, high))",
+    );
+    assert_eq!(subject.seeded(&["--count", "30"]).sql("select count(*), count(distinct kind) from t"), "30|2");
+}
+
+#[test]
+fn the_database_is_asked_for_values_that_the_solver_cannot_find() {
+    let schema = r"
+        create function is_plan(plan jsonb) returns bool immutable language sql as $$
+          select jsonb_typeof(plan -> 'steps') = 'number' and plan ->> 'mode' in ('auto', 'manual')
+            and not exists (select from jsonb_object_keys(plan) k where k not in ('steps', 'mode')) $$;
+        create table t (id uuid primary key check (substr(id::text, 15, 1) = '7'),
+          phone text not null check (regexp_replace(phone, '\D', '', 'g') = phone and length(phone) = 14),
+          plan jsonb not null check (is_plan(plan) is true) check (jsonb_typeof(plan) = 'object'),
+          doc jsonb not null check (pg_column_size(doc) < 4096 and doc ?& array['kind', 'size']));";
+    assert_eq!(Subject::new(schema).seeded(&["--count", "30"]).count("t"), 30);
+
+    let settings = "tables: {t: {columns: {phone: {value: '00000000000001'}}, rows: {a: {doc: {kind: 1, size: 2}}}}}";
+    let database = Subject::with(schema, settings).seeded(&[]);
+    assert_eq!(database.count("t where phone = '00000000000001'"), 10);
+    assert_eq!(database.count("t where doc -> 'kind' = '1'"), 1);
+}
+
+#[test]
+fn rows_whose_keys_the_migrations_drew_are_found_again() {
+    let subject = Subject::new(
+        "create function fresh_id() returns text language sql
+           as $$ select string_agg(chr(97 + (random() * 25)::int), '') from generate_series(1, 10) $$;
+         create table themes (id text primary key);
+         create table teams (id text primary key, slug text not null unique, theme text not null unique references themes);
+         insert into themes values (fresh_id()), (fresh_id());
+         insert into teams select fresh_id(), 'team' || row_number() over (), id from themes;
+         create table projects (team text not null references teams, theme text not null references themes);
+         create table flags (id uuid primary key default gen_random_uuid(), is_on bool not null, team text references teams);
+         insert into flags (is_on) values (true);
+         create table uses (flag uuid primary key references flags);",
+    );
+    let database = subject.seeded(&["--count", "flags=10"]);
+    assert_eq!((database.count("projects"), database.count("uses")), (10, 10));
+}
+
+#[test]
 fn a_rule_that_reads_the_clock_holds_for_years() {
     let subject = Subject::new(
         "create table passes (expires_at timestamptz not null check (expires_at > now()),

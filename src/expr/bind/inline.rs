@@ -2,7 +2,7 @@
 
 use super::{Binder, Bound, Typed, comparisons, unsupported};
 use crate::expr::syntax::{self, Block, Node, Statement};
-use crate::expr::{Arithmetic, CompileError, Expr, Value, functions, types};
+use crate::expr::{CompileError, Expr, Value, functions, types};
 use crate::schema::{Function, Type};
 
 /// The variables of a function, each with its declared type and the expression that it holds. Arguments come first.
@@ -160,7 +160,7 @@ impl<'b> Binder<'b> {
         }
         first_values
             .into_iter()
-            .filter(|value| may_raise(&value.expr))
+            .filter(|value| value.expr.may_raise())
             .try_rfold(body, |rest, value| after(value, rest))
     }
 
@@ -188,7 +188,7 @@ impl<'b> Binder<'b> {
         let previous = std::mem::replace(&mut self.variables()[place].2, value);
         let result = self.run(rest, returns)?;
         let value = std::mem::replace(&mut self.variables()[place].2, previous);
-        if may_raise(&value.expr) { after(value, result) } else { Ok(result) }
+        if value.expr.may_raise() { after(value, result) } else { Ok(result) }
     }
 
     fn branch(
@@ -211,18 +211,4 @@ impl<'b> Binder<'b> {
 /// `rest`, once `value` has been evaluated for its errors.
 fn after(value: Typed, rest: Typed) -> Bound {
     Typed::case(vec![Typed::call(&functions::EVALUATES, vec![value], Type::Bool)?, rest, Typed::unknown(Value::Null)])
-}
-
-/// Whether assigning this is likely to be meant as a test, even if the variable is never read.
-fn may_raise(expr: &Expr) -> bool {
-    match expr {
-        Expr::Cast(_, Type::Text { max: None, .. }) => expr.operands().into_iter().any(may_raise),
-        Expr::Cast(..) | Expr::Arithmetic(Arithmetic::Divide | Arithmetic::Remainder, ..) => true,
-        Expr::Call(callee, _)
-            if ["raise", "decode", "json_scalar", "jsonb_array_length", "make_date", "~"].contains(&callee.name()) =>
-        {
-            true
-        }
-        _ => expr.operands().into_iter().any(may_raise),
-    }
 }

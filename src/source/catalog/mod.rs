@@ -15,6 +15,7 @@ use serde::de::DeserializeOwned;
 pub use self::ownership::{is_ledger_name, is_platform_schema};
 pub use self::routines::Routines;
 pub use self::rows::own_rows;
+pub use self::tables::columns_in;
 use self::types::Types;
 use crate::db::Connection;
 use crate::schema::{Schema, Table};

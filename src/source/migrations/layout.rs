@@ -28,7 +28,8 @@ pub fn files(folder: &Path) -> Result<Vec<PathBuf>> {
         names.retain(|name| is_supabase_migration(name));
     } else if names.iter().any(|name| matches!(Flyway::parse(name), Some(Flyway::Versioned(_)))) {
         names = flyway_order(names);
-    } else if names.iter().all(|name| name.ends_with("/up.sql")) {
+    } else if 2 * names.iter().filter(|name| name.ends_with("/up.sql")).count() > names.len() {
+        names.retain(|name| name.ends_with("/up.sql"));
         // Diesel ignores the dashes in a date, and has written versions both ways.
         names.sort_by_cached_key(|name| natural_key(&name.replace('-', "")));
     } else if !names.iter().all(|name| name.ends_with("/migration.sql")) {
@@ -160,7 +161,7 @@ mod tests {
     fn each_tool_has_its_order() {
         applies("supabase/migrations", &["10_a.sql", "2_scale_down.sql"], &["draft.sql", "old/1_a.sql"]);
         applies("prisma", &["0_init/migration.sql", "10_a/migration.sql", "2_b/migration.sql"], &["lock.toml"]);
-        applies("diesel", &["20190101000000_a/up.sql", "2020-01-01-000000_b/up.sql"], &["20190101000000_a/down.sql"]);
+        applies("diesel", &["20190101000000_a/up.sql", "2020-01-01-000000_b/up.sql"], &["1_a/down.sql", "x.sql"]);
         applies("sqlx", &["2_a.up.sql", "3_b_up.sql", "10_c.SQL"], &["2_a.down.sql", "3_b_down.sql", "._2_a.up.sql"]);
         applies("flyway", &["V1__a.sql", "x/V1.2__b.sql", "V1_10__c.sql", "V2__d.sql", "R__e.sql"], &["U2__d.sql"]);
         applies("flyway", &["B2__all.sql", "V3__c.sql"], &["B1__all.sql", "V1__a.sql", "V2__b.sql"]);

@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 
+use super::documents;
 use super::trial::Trial;
 use crate::input::sql::{self, Kind};
 use crate::recipe::Recipe;
@@ -43,6 +44,7 @@ pub struct Candidates {
     own: Option<Maker>,
     others: Vec<Maker>,
     literals: Vec<String>,
+    is_json: bool,
     draw: Draw,
 }
 
@@ -79,15 +81,15 @@ impl Candidates {
         Self {
             own: maker(&style, &Limits::default()).filter(|_| !is_unknown),
             others,
-            literals: literals.into_iter().chain(WORDS.iter().map(|&word| word.into())).collect(),
+            literals: literals.into_iter().collect(),
+            is_json: matches!(ty, Type::Json { .. }),
             draw: StreamKey::root("probe").child(table).child(&column.name).draw(),
         }
     }
 
     /// Up to `enough` distinct values that pass a trial of this one column, the most believable first. NULL comes
-    /// last, if it passes.
-    pub fn search(&self, trial: &Trial<'_>, enough: usize) -> Vec<Cell> {
-        let mut accepted = IndexSet::new();
+    /// last, if it passes. `solved` are the solver's values, which meet the rules that it can read.
+    pub fn search(&self, trial: &Trial<'_>, solved: Vec<String>, enough: usize) -> Vec<Cell> {
         let try_all = |values: Vec<String>| {
             let verdicts = trial.run(&values.into_iter().map(|value| vec![Some(value)]).collect::<Vec<_>>());
             verdicts.into_iter().map(|cells| cells?.pop()?).collect::<Vec<Cell>>()
@@ -103,19 +105,28 @@ impl Candidates {
                 }
             }
         };
+        let mut accepted: IndexSet<String> = try_all(solved).into_iter().flatten().collect();
         self.own.iter().for_each(|maker| exhaust(maker, &mut accepted));
 
         // A handful of values that suit the column beat hundreds that do not, unless each row needs its own.
         if accepted.len() < if enough > super::ENOUGH { enough } else { 10 } {
-            accepted.extend(try_all(self.literals.clone()).into_iter().flatten().filter(|it| !it.is_empty()));
+            accepted.extend(try_all(self.constants().collect()).into_iter().flatten().filter(|it| !it.is_empty()));
             let tastes = try_all(self.others.iter().flat_map(|maker| self.make(maker, 0, TASTE)).collect());
             let hits = tastes.chunks(TASTE as usize).map(|taste| taste.iter().flatten().count());
             let mut promising: Vec<_> = hits.zip(&self.others).filter(|&(hits, _)| hits > 0).collect();
             promising.sort_by_key(|&(hits, _)| std::cmp::Reverse(hits));
             promising.into_iter().take(8).for_each(|(_, maker)| exhaust(maker, &mut accepted));
         }
+        if self.is_json && accepted.is_empty() {
+            let guesses = documents::guesses(&self.literals, BATCH * MOST_BATCHES, self.draw);
+            accepted.extend(try_all(guesses).into_iter().flatten());
+        }
         let null = trial.run(&[vec![None]]).into_iter().flatten().flatten();
         accepted.into_iter().take(enough).map(Some).chain(null).collect()
+    }
+
+    fn constants(&self) -> impl Iterator<Item = String> {
+        self.literals.iter().cloned().chain(WORDS.iter().map(|&word| word.into()))
     }
 
     fn make(&self, maker: &Maker, first: u64, count: u64) -> Vec<String> {
@@ -132,7 +143,7 @@ impl Candidates {
     fn pick(&self, draw: &mut Draw) -> Cell {
         let maker = match (draw.below(8), &self.own) {
             (0, _) => return None,
-            (1..=3, _) => return Some(draw.pick(&self.literals).clone()),
+            (1..=3, _) => return self.constants().nth(draw.below((self.literals.len() + WORDS.len()) as u64) as usize),
             (4..=5, Some(own)) => own,
             _ => self.others.get(draw.below(self.others.len() as u64) as usize)?,
         };

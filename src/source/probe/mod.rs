@@ -1,6 +1,8 @@
-//! Asks the throwaway database for values that pass the rules which we cannot evaluate ourselves.
+//! Asks the throwaway database for values that pass the rules which we cannot evaluate, or cannot meet, ourselves.
 
 mod candidates;
+mod documents;
+mod tables;
 mod trial;
 
 use std::collections::HashMap;
@@ -9,12 +11,11 @@ use std::sync::Arc;
 use self::candidates::Candidates;
 use self::trial::Trial;
 use super::catalog::{Catalog, Routines, TEXT_FORMS};
-use super::samples;
 use crate::Result;
 use crate::db::Connection;
 use crate::expr::{self, Context, Scope};
 use crate::recipe::Recipe;
-use crate::schema::{Cell, Check, Column, Domain, Field, Schema, Table, Type};
+use crate::schema::{Cell, Column, Domain, Field, Table, Type};
 
 /// How many accepted values to keep. A unique column needs one for each row, so it gets more.
 const ENOUGH: usize = 200;
@@ -32,7 +33,8 @@ pub fn probe(db: &Connection, catalog: &mut Catalog) -> Result<()> {
             table.columns[at].ty = prober.probe_type(&column.ty, &table.name, &column.name, enough);
         }
     }
-    prober.probe_tables(&mut catalog.schema)?;
+    prober.probe_opaque_rules(&mut catalog.schema)?;
+    prober.probe_unmet_rules(&mut catalog.schema)?;
     Ok(db.execute("rollback")?)
 }
 
@@ -73,7 +75,7 @@ impl Prober<'_> {
                 let column = Column { name: column.into(), ty, sql_type, ..Column::default() };
                 let value = [Column { name: "value".into(), ty: domain.base.clone(), ..Column::default() }];
                 for check in &mut domain.checks {
-                    if !self.compiles(check, &value) {
+                    if !self.compiles(&check.expression, &value) {
                         check.accepted =
                             self.cells_of(table, &column, enough).into_iter().map(|cell| vec![cell]).collect();
                     }
@@ -90,13 +92,13 @@ impl Prober<'_> {
         if !self.probed.contains_key(&key) {
             let rules = column.ty.domains().flat_map(|domain| &domain.checks).map(|check| check.expression.as_str());
             let candidates = Candidates::new(table, column, &self.routines.with_callees(rules));
-            let accepted = candidates.search(&Trial::new(self.db, &[column], &[]), enough);
+            let accepted = candidates.search(&Trial::new(self.db, &[column], &[]), Vec::new(), enough);
             self.probed.insert(key.clone(), accepted);
         }
         self.probed[&key].clone()
     }
 
-    fn compiles(&self, check: &Check, columns: &[Column]) -> bool {
+    fn compiles(&self, expression: &str, columns: &[Column]) -> bool {
         struct Columns<'a>(&'a [Column]);
         impl Scope for Columns<'_> {
             fn input(&mut self, path: &[String]) -> Option<(usize, Type)> {
@@ -104,46 +106,6 @@ impl Prober<'_> {
                 Some((slot, self.0[slot].ty.clone()))
             }
         }
-        expr::compile(&check.expression, &mut Columns(columns), self.context).is_ok()
-    }
-
-    fn probe_tables(&self, schema: &mut Schema) -> Result<()> {
-        let opaque_in = |table: &Table| {
-            (0..table.checks.len()).filter(|&at| !self.compiles(&table.checks[at], &table.columns)).collect()
-        };
-        let opaque: Vec<Vec<usize>> = schema.tables.iter().map(opaque_in).collect();
-        if opaque.iter().all(Vec::is_empty) {
-            return Ok(());
-        }
-        // The solver's rows obey every other rule, which rules over several columns can seldom do without.
-        let mut lenient = schema.clone();
-        for (table, opaque) in lenient.tables.iter_mut().zip(&opaque) {
-            opaque.iter().rev().for_each(|&at| drop(table.checks.remove(at)));
-        }
-        let rows = samples::rows(lenient, 2 * ENOUGH as u64, |index| !opaque[index].is_empty())?;
-        for ((table, opaque), rows) in schema.tables.iter_mut().zip(opaque).zip(rows) {
-            for at in opaque {
-                table.checks[at].accepted = self.probe_check(table, &table.checks[at], &rows);
-            }
-        }
-        Ok(())
-    }
-
-    fn probe_check(&self, table: &Table, check: &Check, rows: &[samples::Row]) -> Vec<Vec<Cell>> {
-        let places: Vec<usize> = check.columns.iter().filter_map(|name| table.position(name)).collect();
-        let columns: Vec<&Column> = places.iter().map(|&at| &table.columns[at]).collect();
-        let applies = |other: &&Check| other.columns.iter().all(|name| check.columns.contains(name));
-        let rules: Vec<&str> = table.checks.iter().filter(applies).map(|check| check.expression.as_str()).collect();
-        let (trial, enough) = (Trial::new(self.db, &columns, &rules), enough_for(table, &check.columns));
-        let code = self.routines.with_callees([check.expression.as_str()]);
-        let candidates: Vec<Candidates> =
-            columns.iter().map(|column| Candidates::new(&table.name, column, &code)).collect();
-
-        if let [candidates] = &candidates[..] {
-            return candidates.search(&trial, enough).into_iter().map(|cell| vec![cell]).collect();
-        }
-        let solved: Vec<Vec<Cell>> =
-            rows.iter().map(|row| places.iter().map(|&at| row[at].clone()).collect()).collect();
-        candidates::search_combinations(&candidates, &solved, &trial, enough)
+        expr::compile(expression, &mut Columns(columns), self.context).is_ok()
     }
 }

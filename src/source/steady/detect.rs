@@ -75,7 +75,7 @@ impl Origins {
 
     /// Whether any other cell might vary, which only a second run can tell.
     pub fn leave_doubt(&self, schema: &Schema, varying: &Cells) -> bool {
-        let looks_drawn = |word: &str| word.len() >= 12 && word.contains(|c: char| c.is_ascii_digit());
+        let looks_drawn = |word: &str| word.len() >= 12;
         let computes = |column: &Column| {
             let default = column.default.as_deref().filter(|_| column.sequence.is_none()).unwrap_or_default();
             sql::called_names(default).next().is_some()
@@ -84,8 +84,13 @@ impl Origins {
             let (table, column) = (&schema.tables[t], &schema.tables[t].columns[c]);
             let is_new = |word: &str| !self.written.contains(&canonical(word));
             let is_settled = matches!(column.ty.base(), Type::Uuid | Type::Date | Type::Timestamp { .. });
-            self.near_dice.contains(&table.name)
-                || !is_settled && words(text).any(|word| is_new(word) && (looks_drawn(word) || computes(column)))
+            // A function may draw a key of any look, and a wrong key costs more than a second run.
+            let is_text_key = || {
+                matches!(column.ty.base(), Type::Text { .. })
+                    && table.uniques.iter().flat_map(|unique| unique.columns()).any(|name| name == column.name)
+            };
+            let is_doubtful = |word: &str| is_new(word) && (looks_drawn(word) || computes(column) || is_text_key());
+            self.near_dice.contains(&table.name) || !is_settled && words(text).any(is_doubtful)
         })
     }
 }

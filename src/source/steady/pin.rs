@@ -17,7 +17,8 @@ type At = (usize, usize);
 
 pub fn pin(schema: &mut Schema, varying: Cells) {
     let mut keys = Keys::new(schema, varying);
-    while keys.name_more() {}
+    // A key whose own row has nothing steady about it can still be read from a row that refers to it.
+    while keys.name_more(true) || keys.name_more(false) {}
     let Keys { varying, stand_ins, lookups, .. } = &keys;
     let by_value: BTreeMap<&str, &String> = stand_ins.iter().map(|((_, value), it)| (value.as_str(), it)).collect();
 
@@ -118,10 +119,10 @@ impl<'a> Keys<'a> {
     }
 
     /// One round over the keys without a stand-in. A lookup may use those found in the rounds before.
-    fn name_more(&mut self) -> bool {
+    fn name_more(&mut self, in_own_rows: bool) -> bool {
         let mut found: BTreeMap<(At, String), String> = BTreeMap::new();
-        for &(t, r, c) in self.varying.iter().filter(|&&(t, _, c)| self.is_key((t, c)) && self.origin((t, c)) == (t, c))
-        {
+        let is_due = |at: At| self.is_key(at) && (self.origin(at) == at) == in_own_rows;
+        for &(t, r, c) in self.varying.iter().filter(|&&(t, _, c)| is_due((t, c))) {
             let table = &self.schema.tables[t];
             let value = table.existing.rows[r][c].as_deref().unwrap_or_default();
             let Some(filter) = self.stand_in((t, c), value).is_none().then(|| self.filter(t, r)).flatten() else {
@@ -130,7 +131,7 @@ impl<'a> Keys<'a> {
             let lookup =
                 format!("(select {} from {} where {filter})", quote_name(&table.columns[c].name), own_rows(table));
             // Rows may share a value, and the choice between them must not depend on their order.
-            let chosen = found.entry(((t, c), value.to_owned())).or_insert_with(|| lookup.clone());
+            let chosen = found.entry((self.origin((t, c)), value.to_owned())).or_insert_with(|| lookup.clone());
             *chosen = lookup.min(chosen.clone());
         }
         let known = self.stand_ins.len();
@@ -164,7 +165,9 @@ impl<'a> Keys<'a> {
             let alike = rows.iter().filter(|other| columns.iter().all(|&c| other[c] == row[c])).count();
             (alike == 1 && !tests.is_empty() && rows.len() as u64 == table.existing.total).then_some(tests)
         };
-        by_key.or_else(by_all).map(|tests| tests.join(" and "))
+        // Without a key, rows that are added later may look the same.
+        let oldest = || Some(by_all()?.join(" and ") + " order by pg_catalog.age(xmin) desc, ctid limit 1");
+        by_key.map(|tests| tests.join(" and ")).or_else(oldest)
     }
 }
 
