@@ -81,10 +81,10 @@ impl Survey {
             let live = count.saturating_sub(rows.len() as u64);
             schema.tables[place].existing = if is_emptied(place) {
                 resets.extend((live > 0).then_some(Reset { table: place, removed: live, kept }));
-                Existing { total: rows.len() as u64, rows, live: 0 }
+                Existing { total: rows.len() as u64, rows, ..Existing::default() }
             } else {
                 rows.extend(others.into_iter().map(|row| row.cells));
-                Existing { total: count, rows, live }
+                Existing { total: count, rows, live, is_closed: false }
             };
         }
         let in_use = update_sequences(&mut schema, database)?;

@@ -144,7 +144,7 @@ impl Fill {
             turn.undo();
             return Err(obstacle);
         }
-        let mut narrowed: Option<Vec<Maker>> = None;
+        let (mut narrowed, mut own_tag): (Option<Vec<Maker>>, _) = (None, turn.job.position);
         for attempt in 1..ATTEMPTS {
             let mut draw = first.draw.fork(attempt);
             let collided = matches!(obstacle, Obstacle::Key { .. });
@@ -160,7 +160,15 @@ impl Fill {
             let maker = draw.pick(makers);
             // A name that is taken keeps its person and gains a number; other values are first drawn again.
             let wants_tag = first.tag.is_some() || (collided && attempt > 2 * u64::from(!styled.reads_persona));
-            let tag = Some(turn.job.position).filter(|position| wants_tag && maker.takes_tags(*position));
+            // Where a row of the head drew this tag's value by chance, its tag is free, and no other row can ask for it.
+            if let Obstacle::Key { key, holder: Some(holder) } = obstacle
+                && (turn.duty == Duty::Tag || attempt > ATTEMPTS / 2)
+                && turn.plan.rules.keys[key].separators.contains(&self.column)
+                && !turn.plan.rules.keys[key].is_exclusion()
+            {
+                own_tag = holder;
+            }
+            let tag = Some(own_tag).filter(|tag| wants_tag && maker.takes_tags(*tag));
             let keeps_persona = attempt <= 2 && (tag.is_some() || !collided) && turn.retries() == 0;
             let persona = if keeps_persona { first.persona } else { draw.fork(0) };
             let cue = Cue { draw, persona, tag, turn: None, ..first };

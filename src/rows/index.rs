@@ -7,7 +7,7 @@ use super::Row;
 use super::search::Search;
 
 /// Relations agree among this many rows of a table. The limit keeps memory flat, and validity does not depend on it.
-const MOST_TIED_ROWS: u64 = 100_000;
+pub(super) const MOST_TIED_ROWS: u64 = 100_000;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum IndexBy {
@@ -16,6 +16,7 @@ pub enum IndexBy {
     ColumnsOfHead(Vec<usize>),
     /// The position of the ancestor at the end of a path of references.
     Path(Vec<usize>),
+    PathOfHead(Vec<usize>),
 }
 
 #[derive(Clone, Default)]
@@ -61,7 +62,7 @@ impl Search<'_> {
         let (plan, indexes) = (&self.blueprint.plans[table], &self.blueprint.indexes.0);
         let wanted = match &by {
             IndexBy::Columns(_) => plan.len,
-            IndexBy::ColumnsOfHead(_) => plan.head.len() as u64,
+            IndexBy::ColumnsOfHead(_) | IndexBy::PathOfHead(_) => plan.head.len() as u64,
             // A row of a tree could not be computed without the index that is being built from it.
             IndexBy::Path(_) if plan.references.iter().any(|reference| reference.parent == table) => {
                 plan.head.len() as u64
@@ -87,14 +88,14 @@ impl Search<'_> {
             IndexBy::Columns(columns) | IndexBy::ColumnsOfHead(columns) => self.blueprint.plans[table]
                 .program
                 .steps_behind(|_, step| step.sets.iter().any(|slot| columns.contains(slot))),
-            IndexBy::Path(_) => Vec::new(),
+            IndexBy::Path(_) | IndexBy::PathOfHead(_) => Vec::new(),
         };
         for position in index.covered..wanted {
             let key = match by {
                 IndexBy::Columns(columns) | IndexBy::ColumnsOfHead(columns) => self
                     .visit(table, position, |_| &steps, |record, _| key_of(&record.row, columns.iter().copied()))
                     .flatten(),
-                IndexBy::Path(path) => {
+                IndexBy::Path(path) | IndexBy::PathOfHead(path) => {
                     self.ancestor(table, position, path).map(|ancestor| ancestor.to_le_bytes().to_vec())
                 }
             };

@@ -4,6 +4,7 @@ pub mod chunks;
 mod fill;
 mod index;
 mod links;
+mod memo;
 mod mirror;
 mod overlay;
 mod plan;

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use super::fill::Fill;
+use super::memo::ParentMemo;
 use super::mirror::Mirror;
 use super::refer::Refer;
 use super::search::Obstacle;
@@ -55,6 +56,12 @@ pub struct Tail {
     pub steps: Vec<TailStep>,
     pub grids: Vec<Grid>,
     pub mirror: Option<Mirror>,
+    /// Whether its rows are all [relaxed](super::Job::relaxed).
+    pub is_relaxed: bool,
+    /// The longest chain of tails whose ties must be worked out for one of its rows, its own included.
+    pub tied_depth: usize,
+    /// One for each reference, where its rows have ties.
+    pub known_parents: Vec<ParentMemo>,
 }
 
 /// What a step does differently in the tail.
@@ -182,6 +189,10 @@ impl Program {
     /// The first step that may set a cell.
     pub fn setter(&self, slot: usize) -> Option<usize> {
         self.steps.iter().position(|step| step.sets.contains(&slot))
+    }
+
+    pub fn has_ties(&self) -> bool {
+        self.steps.iter().filter_map(Step::refer).any(|refer| !refer.ties.is_empty())
     }
 
     pub fn step_of_reference(&self, reference: usize) -> Option<usize> {

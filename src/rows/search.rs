@@ -61,7 +61,7 @@ pub struct Bench {
     pub(super) scratch: Vec<u8>,
 }
 
-const NOBODY: u32 = u32::MAX;
+pub(super) const NOBODY: u32 = u32::MAX;
 
 impl Bench {
     pub fn new(table: usize, program: &Program) -> Self {
@@ -270,10 +270,9 @@ impl<'a> Search<'a> {
         prepare: impl Fn(&mut Bench),
         may_relax: impl Fn(Obstacle) -> bool,
     ) -> Result<(), Obstacle> {
-        let has_ties = || job.program.steps.iter().filter_map(Step::refer).any(|refer| !refer.ties.is_empty());
         prepare(bench);
         match self.run(job, steps, bench) {
-            Err(obstacle) if may_relax(obstacle) && has_ties() => {
+            Err(obstacle) if !job.relaxed && may_relax(obstacle) && job.program.has_ties() => {
                 prepare(bench);
                 self.run(&Job { relaxed: true, ..*job }, steps, bench)
             }
@@ -362,8 +361,13 @@ impl<'a> Search<'a> {
             let steps = |program: &'a Program| {
                 program.step_of_reference(reference).map_or(&[][..], |at| program.prerequisites(at))
             };
-            position = self.visit(table, position, steps, |record, _| record.parents[reference])??;
-            table = self.blueprint.plans[table].references[reference].parent;
+            let plan = &self.blueprint.plans[table];
+            let mut find = || self.visit(table, position, steps, |record, _| record.parents[reference])?;
+            position = match plan.tail.known_parents.get(reference).filter(|_| position >= plan.head.len() as u64) {
+                Some(memo) => memo.get_or_find(position, plan.len, find),
+                None => find(),
+            }?;
+            table = plan.references[reference].parent;
         }
         Some(position)
     }
@@ -377,7 +381,7 @@ impl TablePlan {
 
     fn tail_job(&self, table: usize, position: u64) -> Job<'_> {
         let turn = self.tail.first_turn + position - self.head.len() as u64;
-        Job { table, program: &self.program, position, turn, in_tail: true, relaxed: false }
+        Job { table, program: &self.program, position, turn, in_tail: true, relaxed: self.tail.is_relaxed }
     }
 }
 

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::index::{Index, IndexBy};
-use super::search::{Search, Turn};
+use super::refer::Manner;
+use super::search::{NOBODY, Search, Turn};
 
 /// A group's first members write everything in it, which keeps the cost of a row flat in a huge group.
 const MOST_MEMBERS: usize = 64;
@@ -73,10 +74,28 @@ impl Tie {
         bounds
     }
 
+    /// An early row looks for an early parent, and where there is none, may choose another ancestor. That keeps the
+    /// time to solve a schema from growing with its counts.
+    fn head_will_do(&self, parent: usize, ancestor: u64, turn: &Turn<'_>, search: &Search<'_>) -> bool {
+        let is_in_head = |table: usize, position: u64| position < search.blueprint.plans[table].head.len() as u64;
+        let may_choose_again = |step: usize| {
+            let (step, owners) = (&turn.job.program.steps[step], &turn.bench.owners);
+            step.refer().is_some_and(|refer| matches!(refer.manner, Manner::Uneven))
+                && step.sets.iter().all(|&cell| owners[cell] != NOBODY)
+        };
+        !turn.job.in_tail
+            && is_in_head(parent, turn.job.turn)
+            && is_in_head(self.ancestor, ancestor)
+            && turn.job.program.step_of_reference(self.settled[0]).is_some_and(may_choose_again)
+    }
+
     fn bound(&self, parent: usize, turn: &Turn<'_>, search: &mut Search<'_>) -> Option<Bound> {
         let (&first, rest) = self.settled.split_first()?;
         let ancestor = search.ancestor(turn.plan.references[first].parent, turn.bench.record.parents[first]?, rest)?;
         match &self.bond {
+            Bond::Descends(path) if !path.is_empty() && self.head_will_do(parent, ancestor, turn, search) => {
+                Some(Bound::Indexed(search.index(parent, IndexBy::PathOfHead(path.clone())), ancestor.to_le_bytes()))
+            }
             Bond::Descends(path) => descendants(search, parent, path, ancestor),
             Bond::Member { table, group, from_member, from_parent } => {
                 let members = descendants(search, *table, &[*group], ancestor)?;

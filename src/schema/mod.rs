@@ -322,6 +322,9 @@ pub struct Existing {
     /// How many of `total` are not the migrations' own, but were found in the database being loaded. They come last.
     #[serde(skip)]
     pub live: u64,
+    /// The table is to get no more rows, because a load has written it already.
+    #[serde(skip)]
+    pub is_closed: bool,
 }
 
 /// See [`Table::id`].

@@ -3,6 +3,7 @@
 //! Two paths to one ancestor lead to the same row: a task's label is of the task's workspace. People are the exception,
 //! since the author of a comment need not be the author of the post; a person is instead a member of the row's group.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 
 use super::naming;
@@ -20,6 +21,8 @@ pub struct Kinship {
     people: Vec<Option<(usize, Vec<usize>)>>,
     /// For each table, the tables that list its members.
     rosters: Vec<Vec<Roster>>,
+    /// Each table's [`routes`], which can be known only once the cycles are broken.
+    routes: Vec<OnceCell<Vec<Route>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +40,8 @@ impl Kinship {
     pub fn new(problem: &Problem<'_>) -> Self {
         let tables = 0..problem.schema.tables.len();
         let people = tables.clone().map(|table| person_of(problem, table, 0)).collect();
-        let mut kinship = Self { people, rosters: vec![Vec::new(); tables.len()] };
+        let mut kinship =
+            Self { people, rosters: vec![Vec::new(); tables.len()], routes: vec![OnceCell::new(); tables.len()] };
         for table in tables.filter(|&table| naming::holds_members(problem.table(table))) {
             let references = || problem.references[table].iter().enumerate();
             for (person, to_person) in references().filter(|(_, reference)| kinship.people[reference.parent].is_some())
@@ -70,6 +74,11 @@ impl Kinship {
         self.people[table].is_some()
     }
 
+    /// The table that holds the own row of the person whom a table's row stands for, and the path to it.
+    pub fn person(&self, table: usize) -> Option<(usize, &[usize])> {
+        self.people[table].as_ref().map(|(person, path)| (*person, path.as_slice()))
+    }
+
     /// The tables of members that a table's rows should consult, and so follow.
     pub fn rosters_for(&self, problem: &Problem<'_>, table: usize) -> Vec<usize> {
         if !problem.references[table].iter().any(|reference| self.is_people(reference.parent)) {
@@ -92,12 +101,12 @@ impl Kinship {
         is_built: impl Fn(usize) -> bool,
     ) -> Vec<Tie> {
         let reference = &problem.references[table][at];
-        let ours = if earlier.is_empty() { Vec::new() } else { routes(problem, reference.parent) };
+        let routes_from = |table: usize| self.routes[table].get_or_init(|| routes(problem, table));
         let mut ties: Vec<Tie> = Vec::new();
         for &other in earlier {
-            let theirs = routes(problem, problem.references[table][other].parent);
+            let theirs = routes_from(problem.references[table][other].parent);
             let from_row = |path: &[usize]| [&[other], path].concat();
-            if let Some(tie) = self.membership(problem, table, reference, &theirs, &is_built) {
+            if let Some(tie) = self.membership(problem, table, reference, theirs, &is_built) {
                 ties.push(Tie { settled: from_row(&tie.settled), ..tie });
                 continue;
             }
@@ -106,7 +115,7 @@ impl Kinship {
                 continue;
             }
             let mut shared: Vec<&[usize]> = Vec::new();
-            for (ancestor, path) in &ours {
+            for (ancestor, path) in routes_from(reference.parent) {
                 let Some((_, their_path)) = theirs.iter().find(|(theirs, _)| theirs == ancestor) else { continue };
                 let (settled, own) = (from_row(their_path), [&[at], &path[..]].concat());
                 // Sender and recipient are two rows, as are a user and that user's profile beside another user.

@@ -8,9 +8,10 @@ use super::given::Headers;
 use super::problem::Problem;
 use super::settings::Setting;
 use super::steps::Drafter;
-use super::{explain, tail};
+use super::{explain, tail, users};
+use crate::expr::Value;
 use crate::recipe::{GivenRow, Name};
-use crate::rows::parts::{Bench, IndexBy, Job, Obstacle, Program, Record, Search, TablePlan, key_of};
+use crate::rows::parts::{Bench, IndexBy, Job, Obstacle, Program, Record, Search, Step, TablePlan, key_of};
 use crate::rows::{Blueprint, Row};
 use crate::rules::Taken;
 use crate::schema::Cell;
@@ -66,7 +67,9 @@ impl<'a, 'b> Head<'a, 'b> {
         self.start_plan()?;
         self.add_existing_rows();
         // Keys that we have not seen cannot be avoided. A few rows that were left out for their random keys are no risk.
-        if table.existing.total > self.plan().existing && (table.existing.live > 0 || table.existing.total > FEW_ROWS) {
+        let has_unseen_keys =
+            table.existing.total > self.plan().existing && (table.existing.live > 0 || table.existing.total > FEW_ROWS);
+        if has_unseen_keys || table.existing.is_closed {
             self.plan_mut().count_reason = format!("it already holds {} rows", table.existing.total);
             self.outcome().causes = (self.plan().len - self.plan().migrated).saturating_sub(self.caused_by_triggers());
             return Ok(());
@@ -196,6 +199,40 @@ impl<'a, 'b> Head<'a, 'b> {
 
     /// Makes the next row on the bench. If it `must` exist, its relations may disagree to get past a key.
     pub fn make(
+        &mut self,
+        program: &Arc<Program>,
+        turn: u64,
+        pins: &[(usize, Cell)],
+        must: bool,
+    ) -> Result<(), Obstacle> {
+        self.make_with(program, turn, pins, must)?;
+        let Some(personal) = self.pins_for_a_named_user() else { return Ok(()) };
+        self.make_with(program, turn, &[&personal, pins].concat(), must)
+            .or_else(|_| self.make_with(program, turn, pins, must))
+    }
+
+    /// If the row on the bench turned out to be about a named user: its key to them, and their name and email where it
+    /// has those of a made-up person.
+    fn pins_for_a_named_user(&mut self) -> Option<Pins> {
+        let (problem, blueprint) = (self.problem, &self.builder.blueprint);
+        let (people, path) = problem.kinship.person(self.at).filter(|_| !problem.recipe.users.named.is_empty())?;
+        let (program, _, Bench { record, .. }) = self.bench.as_ref()?;
+        let (&first, onwards) = path.split_first().filter(|_| users::users_table(problem.schema) == Some(people))?;
+        let reference = &problem.references[self.at][first];
+        let person =
+            Search::new(blueprint, &mut self.spare).ancestor(reference.parent, record.parents[first]?, onwards)?;
+        let names = &blueprint.plans[people].names;
+        let user = problem.recipe.users.named.iter().find(|user| names.get(&user.name.value) == Some(&person))?;
+        let fills = program.steps.iter().filter_map(Step::fill).filter(|fill| fill.wish.is_none());
+        let facts = fills.filter(|fill| fill.styled.as_ref().is_some_and(|it| it.reads_persona)).filter_map(|fill| {
+            let fact = users::fact_about(user, &problem.table(self.at).columns[fill.column].name)?;
+            Value::parse(&fact, &fill.ty).is_ok().then_some((fill.column, Some(fact)))
+        });
+        let key = reference.columns.iter().map(|&column| (column, record.row.text(column).map(String::from)));
+        Some(facts.chain(key).collect())
+    }
+
+    fn make_with(
         &mut self,
         program: &Arc<Program>,
         turn: u64,

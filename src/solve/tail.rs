@@ -14,6 +14,8 @@ use crate::values::Permutation;
 
 /// Rows of the tail that are tried before it is trusted.
 const TRIAL_ROWS: u64 = 256;
+/// Each level of ties needs an index of the level above, so without a limit one row could cost a whole schema.
+const DEEPEST_TIES: usize = 16;
 
 /// Extends a table to `total` rows, or to as many as one of its keys allows, which is then the obstacle.
 /// The error names the rule that needs every row to be settled in order instead.
@@ -28,21 +30,34 @@ pub fn open(
     let steps =
         plan.program.steps.iter().map(|step| TailStep { duty: Duty::None, guards: step.guards.clone() }).collect();
     let mut planner =
-        Planner { blueprint, at, plan, total, tail: Tail { first_turn, steps, grids: Vec::new(), mirror }, full: None };
+        Planner { blueprint, at, plan, total, tail: Tail { first_turn, steps, mirror, ..Tail::default() }, full: None };
     planner.assign_duties()?;
     let Planner { tail, total, full, .. } = planner;
+    let tied_depth = tied_depth(blueprint, at);
     let plan = &mut blueprint.plans[at];
-    (plan.tail, plan.len) = (tail, total);
+    // A row whose ties cannot be kept is made without them, so the trial need not pay for their indexes.
+    (plan.tail, plan.len) = (Tail { is_relaxed: true, tied_depth, ..tail }, total);
     let (rows, held) = (blueprint.table(at), blueprint.plans[at].head.len() as u64);
     let (first, mut cursor) = (held - rows.plan().existing, rows.cursor());
     let mut trial = (first..rows.len()).take(TRIAL_ROWS as usize).chain(rows.len().checked_sub(1));
-    if trial.all(|number| cursor.row(number).is_ok()) {
-        return Ok(full);
-    }
-    let plan = &mut blueprint.plans[at];
-    (plan.tail, plan.len) = (Tail::default(), held);
+    let is_sound = trial.all(|number| cursor.row(number).is_ok());
     blueprint.indexes.forget(at);
-    Err("its rules taken together".into())
+    let plan = &mut blueprint.plans[at];
+    if !is_sound {
+        (plan.tail, plan.len) = (Tail::default(), held);
+        return Err("its rules taken together".into());
+    }
+    plan.tail.is_relaxed = tied_depth > DEEPEST_TIES;
+    if plan.program.has_ties() && !plan.tail.is_relaxed {
+        plan.tail.known_parents.resize_with(plan.references.len(), Default::default);
+    }
+    Ok(full)
+}
+
+fn tied_depth(blueprint: &Blueprint, at: usize) -> usize {
+    let plan = &blueprint.plans[at];
+    let above = plan.references.iter().map(|reference| blueprint.plans[reference.parent].tail.tied_depth).max();
+    above.unwrap_or(0) + usize::from(plan.program.has_ties())
 }
 
 struct Planner<'a> {

@@ -126,12 +126,8 @@ pub fn users_table(schema: &Schema) -> Option<usize> {
 }
 
 fn named_row(table: &Table, user: &NamedUser) -> GivenRow {
-    let email = user.email.as_ref().map_or_else(
-        || format!("{}@example.com", naming::words(&user.name.value).join(".")),
-        |email| email.value.clone(),
-    );
     let id = user.id.as_ref().map(|id| ("id", Literal::Text(id.value.clone())));
-    let values = cells(table, user, id.into_iter().chain([("email", Literal::Text(email.to_lowercase()))]).collect());
+    let values = cells(table, user, id.into_iter().chain([("email", Literal::Text(email(user)))]).collect());
     GivenRow { name: Some(user.name.value.clone()), place: user.name.place.clone(), values, ..GivenRow::default() }
 }
 
@@ -171,20 +167,35 @@ fn app_metadata(more: &Map<String, Json>) -> Json {
 
 /// What the seed file gives, and the user's name under each key that a sign-up trigger reads it from.
 fn named_metadata(user: &NamedUser, signup_keys: &[String]) -> Map<String, Json> {
-    let given = ["full_name", "name"].iter().find_map(|key| user.user_metadata.get(*key)?.as_str());
-    let name = given.map_or_else(|| capitalised(&user.name.value), String::from);
+    let keys = ["full_name", "name"].into_iter().chain(signup_keys.iter().map(String::as_str));
+    let mut metadata: Map<String, Json> =
+        keys.filter_map(|key| Some((key.to_owned(), name_part(user, key)?.into()))).collect();
+    metadata.extend(user.user_metadata.clone());
+    metadata
+}
+
+/// What a column or key of this name would say about a named user, if it is their email or a part of their name.
+pub fn fact_about(user: &NamedUser, name: &str) -> Option<String> {
+    if naming::squashed(name) == "email" { Some(email(user)) } else { name_part(user, name) }
+}
+
+fn name_part(user: &NamedUser, key: &str) -> Option<String> {
+    let given = |key: &str| user.user_metadata.get(key)?.as_str().map(String::from);
+    let name = given("full_name").or_else(|| given("name")).unwrap_or_else(|| capitalised(&user.name.value));
     let (first, last) = name.split_once(' ').map_or((name.as_str(), None), |(first, last)| (first, Some(last)));
-    let part = |key: &str| match naming::squashed(key).as_str() {
+    let part = match naming::squashed(key).as_str() {
         "fullname" | "name" | "displayname" => Some(name.as_str()),
         "firstname" | "givenname" => Some(first),
         "lastname" | "familyname" => last,
         "username" | "preferredusername" => Some(user.name.value.as_str()),
         _ => None,
     };
-    let keys = ["full_name", "name"].into_iter().chain(signup_keys.iter().map(String::as_str));
-    let mut metadata: Map<String, Json> = keys.filter_map(|key| Some((key.to_owned(), part(key)?.into()))).collect();
-    metadata.extend(user.user_metadata.clone());
-    metadata
+    given(key).or(part.map(String::from))
+}
+
+fn email(user: &NamedUser) -> String {
+    let made_up = || format!("{}@example.com", naming::words(&user.name.value).join("."));
+    user.email.as_ref().map_or_else(made_up, |email| email.value.clone()).to_lowercase()
 }
 
 fn capitalised(name: &str) -> String {

@@ -46,6 +46,18 @@ fn each_of_the_first_users_owns_something_everywhere() {
 }
 
 #[test]
+fn a_named_users_profile_is_about_them_without_a_trigger_to_say_so() {
+    let subject = Subject::with(
+        "create table profiles (id uuid primary key references auth.users, full_name text, email text, username text unique);
+         create table cards (profile_id uuid not null unique references profiles, first_name text, last_name varchar(3));",
+        "users: {named: {ada: {user_metadata: {full_name: Ada King}}}}",
+    );
+    let hers = "select full_name, p.email, username, first_name from auth.users u join profiles p using (id)
+        join cards on profile_id = id where u.email = 'ada@example.com'";
+    assert_eq!(subject.seeded(&[]).sql(hers), "Ada King|ada@example.com|ada|Ada");
+}
+
+#[test]
 fn a_named_user_signs_up_under_their_own_name() {
     let subject = Subject::with(
         "create table profiles (id uuid primary key references auth.users, given text, handle text);

@@ -64,3 +64,30 @@ fn the_last_of_ten_billion_rows_need_none_before_them() {
     assert_eq!(rows["orders"][9]["id"], 10_000_000_000_u64);
     assert_eq!(rows["items"].as_array().unwrap().len(), 10);
 }
+
+#[test]
+fn relations_agree_through_many_levels() {
+    let table = |n: usize| {
+        let (a, b) = (n / 2 * 2 - 1, n / 2 * 2 - 2);
+        format!(
+            "create table t{n} (id serial primary key, a int not null references t{a}, b int not null references t{b});"
+        )
+    };
+    let roots = "create table t0 (id serial primary key); create table t1 (id serial primary key);";
+    let subject = Subject::new(&(roots.to_owned() + &(2..9).map(table).collect::<String>()));
+    let database = subject.seeded(&["--count", "1100", "--count", "t0=3", "--count", "t1=3"]);
+    let agreeing = "t8 join t7 on t7.id = t8.a join t6 on t6.id = t8.b where t7.a = t6.a or t7.b = t6.b";
+    assert_eq!(database.count(agreeing), 1100);
+}
+
+#[test]
+fn unique_text_keeps_its_format() {
+    let subject = Subject::new(
+        "create table hosts (ip text not null unique, ipv6 text not null unique, subnet text not null unique,
+           mac text not null unique, color text not null unique, file_path text not null unique,
+           last4 text not null unique)",
+    );
+    let well_formed = "hosts where family(ip::inet) + family(ipv6::inet) + masklen(subnet::cidr) = 34
+        and mac::macaddr::text = mac and color ~ '^#[0-9a-f]{6}$' and file_path ~ '[.][a-z]+$' and last4 ~ '^[0-9]{4}$'";
+    assert_eq!(subject.seeded(&["--count", "1100"]).count(well_formed), 1100);
+}

@@ -171,11 +171,7 @@ impl<'a> Filler<'a> {
         let job = Job { reset: false, ..*self.writer.job };
         let fresh = job.solve(migrated.clone())?;
         let mut schema = Schema::clone(&Survey::take(&self.inspector(), &fresh, self.writer.true_keys, &job)?.schema);
-        for &place in self.written.keys() {
-            // A table that seems to hold more rows than the solver was shown gets no new ones.
-            let existing = &mut schema.tables[place].existing;
-            (existing.total, existing.live) = (existing.total + 1, existing.live + 1);
-        }
+        self.written.keys().for_each(|&place| schema.tables[place].existing.is_closed = true);
         job.solve(schema.into())
     }
 

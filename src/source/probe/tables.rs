@@ -6,10 +6,10 @@ use super::candidates::{self, Candidates};
 use super::trial::Trial;
 use super::{ENOUGH, Prober, enough_for};
 use crate::Result;
+use crate::input::sql::Tokens;
 use crate::schema::{Cell, Check, Column, Schema, Table};
 use crate::source::catalog::columns_in;
 use crate::source::samples::{self, Row};
-use crate::source::sql::Tokens;
 
 const SOLVED_ROWS: u64 = 2 * ENOUGH as u64;
 /// A table that gets rows may bring out another rule that cannot be met, in itself or in a child.

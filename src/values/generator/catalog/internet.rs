@@ -2,6 +2,10 @@
 
 use crate::values::generator::{Generator as G, Pen, plain_word};
 use crate::values::locale::FILE;
+use crate::values::spelling::{HEX, push_number};
+
+/// The octets from 100 to 254, which keep addresses apart even where a rule takes the dots away.
+const OCTETS: u64 = 155;
 
 pub const ALL: &[G] = &[
     G::token("url", "a web address", "https://{www.|}example.{com|org|net}/{docs|blog|help|p|go}/<word>-<word>")
@@ -22,11 +26,12 @@ pub const ALL: &[G] = &[
     G::token("hostname", "a host name", "<word>-<1..20>.example.net").tag_after(".n").on("host hostname server"),
     G::token("subdomain", "a subdomain", "<company:slug>").on("subdomain namespace"),
     G::token("url_path", "the path of a web address", "/{docs|blog|products|account|help}/<word>").on("path route pathname"),
-    G::token("ipv4", "an IPv4 address", "{192.0.2|198.51.100|203.0.113}.<1..254>")
+    G::code("ipv4", "an IPv4 address", ipv4)
+        .serial(OCTETS.pow(3), 14)
         .on("ip ipaddress ipaddr ipv4 remoteaddr remoteaddress"),
-    G::token("ipv6", "an IPv6 address", "2001:db8:<1..9>~~~:<1..9>~~~::<1..9>~~~").on("ipv6"),
-    G::token("cidr", "a network", "10.<0..255>.<0..255>.0/24").on("cidr subnet network"),
-    G::token("mac_address", "a MAC address", "02:~~:~~:~~:~~:~~").on("mac macaddress macaddr"),
+    G::code("ipv6", "an IPv6 address", ipv6).serial(1 << 45, 24).on("ipv6"),
+    G::code("cidr", "a network", cidr).serial(OCTETS.pow(2), 15).on("cidr subnet network"),
+    G::code("mac_address", "a MAC address", mac_address).serial(1 << 40, 17).on("mac macaddress macaddr"),
     G::text(
         "user_agent",
         "a browser's user agent",
@@ -40,16 +45,57 @@ pub const ALL: &[G] = &[
         .always()
         .tag_after(".")
         .on("filename file attachment originalname name:file,attachment,upload,media,image,photo,blob"),
-    G::token("file_path", "the path of a file", "uploads/~~~~~~~~/<file_name>").tag_after(".").on(
+    G::token("file_path", "the path of a file", "uploads/%%%%%%%%/<file_name>").serial(100_000_000, 48).on(
         "filepath storagepath storagekey objectkey path:file,attachment,upload,asset,media,image,photo,document,object",
     ),
     G::code("file_extension", "a file's extension", |pen| pen.text(file_kind(pen).0)).on("ext fileextension format filetype"),
     G::code("mime_type", "a media type", |pen| pen.text(file_kind(pen).1)).on("mime mimetype contenttype mediatype"),
     G::token("image_type", "the media type of an image", "image/png|image/jpeg|image/webp").on("contenttype:image,photo,avatar mimetype:image,photo,avatar"),
-    G::token("color", "a colour such as #3b82f6", "\\#~~~~~~").on("color colour hex hexcolor"),
+    G::code("color", "a colour such as #3b82f6", color).serial(1 << 24, 7).on("color colour hex hexcolor"),
     G::token("version", "a version number", "<1..4>.<0..12>.<0..9>").tag_after("-rc").on("version semver release"),
     G::text("cron", "a cron schedule", "{0|15|30} <0..23> * * {*|*|1|1-5}").on("cron crontab schedule cronexpression"),
 ];
+
+/// The ranges for examples are too small for a unique column, which gets private addresses.
+fn ipv4(pen: &mut Pen<'_>) {
+    if pen.tag.is_some() {
+        return private_octets(pen, 3);
+    }
+    let network = *pen.draw.pick(&["192.0.2.", "198.51.100.", "203.0.113."]);
+    pen.text(network);
+    push_number(pen.out, 1 + pen.draw.below(254));
+}
+
+fn cidr(pen: &mut Pen<'_>) {
+    private_octets(pen, 2);
+    pen.text(".0/24");
+}
+
+fn private_octets(pen: &mut Pen<'_>, count: u32) {
+    let serial = pen.serial(OCTETS.pow(count));
+    pen.text("10");
+    for place in 0..count {
+        pen.text(".");
+        push_number(pen.out, 100 + serial / OCTETS.pow(place) % OCTETS);
+    }
+}
+
+fn ipv6(pen: &mut Pen<'_>) {
+    let serial = pen.serial(1 << 45);
+    // With its top bit set, no group has leading zeros.
+    let [a, b, c] = [30, 15, 0].map(|shift| (serial >> shift) & 0x7fff | 0x8000);
+    pen.text(&format!("2001:db8:{a:x}:{b:x}::{c:x}"));
+}
+
+fn mac_address(pen: &mut Pen<'_>) {
+    let [.., a, b, c, d, e] = pen.serial(1 << 40).to_be_bytes();
+    pen.text(&format!("02:{a:02x}:{b:02x}:{c:02x}:{d:02x}:{e:02x}"));
+}
+
+fn color(pen: &mut Pen<'_>) {
+    pen.text("#");
+    pen.token(HEX, 6, 6);
+}
 
 /// The extension and media type of the row's file.
 fn file_kind(pen: &Pen<'_>) -> (&'static str, &'static str) {
