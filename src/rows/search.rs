@@ -55,6 +55,8 @@ pub struct Bench {
     /// For each step, how often it was made to try again, and how often it failed itself.
     pub(super) retries: Vec<u64>,
     pub(super) failures: Vec<u64>,
+    /// For each step, how many of its retries were for the sake of a condition.
+    strains: Vec<u64>,
     has_failed: bool,
     /// For each cell, the step that set it.
     pub(super) owners: Vec<u32>,
@@ -73,6 +75,7 @@ impl Bench {
             persona: None,
             retries: vec![0; steps],
             failures: vec![0; steps],
+            strains: vec![0; steps],
             has_failed: false,
             owners: vec![NOBODY; program.width],
             scratch: Vec::new(),
@@ -194,7 +197,7 @@ impl Turn<'_> {
         // Rules such as "exactly one of these sixteen" need runs of attempts that are nearly all NULL, or nearly none.
         let rate = match self.retries() {
             _ if rate == 0.0 => return false,
-            ..4 if rate == IF_NEED_BE => return false,
+            _ if rate == IF_NEED_BE && self.bench.strains[self.at] < 4 => return false,
             0 => rate,
             _ if rate == 1.0 => return true,
             retries => [0.5, 0.9, 0.5, 0.1][(retries / 8 % 4) as usize],
@@ -239,6 +242,7 @@ impl<'a> Search<'a> {
         if std::mem::take(&mut bench.has_failed) {
             bench.retries.fill(0);
             bench.failures.fill(0);
+            bench.strains.fill(0);
         }
         bench.owners.fill(NOBODY);
         let plan = &self.blueprint.plans[job.table];
@@ -420,6 +424,7 @@ fn step_back(job: &Job<'_>, done: &[usize], obstacle: Obstacle, bench: &mut Benc
     for (rank, suspect) in suspects.into_iter().enumerate() {
         if rank == certain || draw.chance(0.4) {
             bench.retries[suspect] += 1;
+            bench.strains[suspect] += u64::from(matches!(obstacle, Obstacle::Condition(_)));
             first = first.min(suspect);
         }
     }
