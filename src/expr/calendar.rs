@@ -21,17 +21,21 @@ pub struct Civil {
 }
 
 impl Civil {
+    /// By the method of Neri and Schneider, in which each product gives a quotient and a remainder at once.
+    #[inline]
     pub fn from_days(days: i64) -> Self {
-        let (cycle, in_cycle) = ((days + MARCH_ZERO).div_euclid(CYCLE), (days + MARCH_ZERO).rem_euclid(CYCLE));
-        let in_cycle = in_cycle as u32;
-        let year = (in_cycle - in_cycle / 1460 + in_cycle / 36_524 - in_cycle / 146_096) / 365;
-        let in_year = in_cycle - (365 * year + year / 4 - year / 100);
-        let from_march = (5 * in_year + 2) / 153;
-        let month = (from_march + 2) % 12 + 1;
+        /// Counting from this many cycles back makes every day positive.
+        const CYCLES_BACK: i64 = 1 << 24;
+        let quarters = 4 * (days + MARCH_ZERO + CYCLES_BACK * CYCLE) as u64 + 3;
+        let (century, in_century) = (quarters / CYCLE as u64, quarters % CYCLE as u64);
+        let years = (in_century | 3) * 2_939_745;
+        let in_year = years as u32 / (2_939_745 * 4);
+        let months = 2141 * in_year + 197_913;
+        let is_next_year = in_year >= 306;
         Self {
-            year: (cycle * 400 + i64::from(year) + i64::from(month <= 2)) as i32,
-            month,
-            day: in_year - (153 * from_march + 2) / 5 + 1,
+            year: ((century * 100 + (years >> 32)) as i64 - CYCLES_BACK * 400 + i64::from(is_next_year)) as i32,
+            month: (months >> 16) - 12 * u32::from(is_next_year),
+            day: (months & 0xffff) / 2141 + 1,
         }
     }
 
@@ -40,6 +44,7 @@ impl Civil {
     }
 
     /// Days since 1970.
+    #[inline]
     pub fn days(self) -> i64 {
         let year = i64::from(self.year) - i64::from(self.month <= 2);
         let (cycle, year) = (year.div_euclid(400), year.rem_euclid(400));
@@ -47,8 +52,11 @@ impl Civil {
         cycle * CYCLE + year * 365 + year / 4 - year / 100 + in_year - MARCH_ZERO
     }
 
+    #[inline]
     pub fn is_valid(self) -> bool {
-        (1..=12).contains(&self.month) && (1..=days_in_month(self.year, self.month)).contains(&self.day)
+        (1..=12).contains(&self.month)
+            && self.day > 0
+            && (self.day <= 28 || self.day <= days_in_month(self.year, self.month))
     }
 
     /// The same day of another month, or that month's last day.
@@ -60,11 +68,10 @@ impl Civil {
 }
 
 pub fn days_in_month(year: i32, month: u32) -> u32 {
+    // The other months alternate, starting afresh in August; arithmetic is quicker than a branch that cannot be foreseen.
     match month {
-        2 if year % 4 == 0 && (year % 100 != 0 || year % 400 == 0) => 29,
-        2 => 28,
-        4 | 6 | 9 | 11 => 30,
-        _ => 31,
+        2 => 28 + u32::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
+        _ => 30 + (month + month / 8) % 2,
     }
 }
 
@@ -139,6 +146,9 @@ pub fn write_timestamp(micros: i64, zoned: bool, out: &mut Vec<u8>) {
         return write_date(day_of(micros), out);
     }
     let civil = Civil::from_micros(micros);
+    if micros % SECOND == 0 && (1..10_000).contains(&civil.year) {
+        return write_whole_second(civil, (micros.rem_euclid(DAY) / SECOND) as u32, zoned, out);
+    }
     write_civil(civil, out);
     out.push(b' ');
     write_time(micros.rem_euclid(DAY) as u64, out);
@@ -146,6 +156,19 @@ pub fn write_timestamp(micros: i64, zoned: bool, out: &mut Vec<u8>) {
         out.extend_from_slice(b"+00");
     }
     write_era(civil, out);
+}
+
+/// The usual timestamp has a fixed shape, whose digits are filled in where they stand.
+#[inline]
+fn write_whole_second(Civil { year, month, day }: Civil, second: u32, zoned: bool, out: &mut Vec<u8>) {
+    let (start, year) = (out.len(), year as u32);
+    out.extend_from_slice(b"0000-00-00 00:00:00+00");
+    let text = &mut out[start..start + 19];
+    let fields = [year / 100, year % 100, month, day, second / 3600, second / 60 % 60, second % 60];
+    for (field, place) in fields.into_iter().zip([0, 2, 5, 8, 11, 14, 17]) {
+        text[place..place + 2].copy_from_slice(&PAIRS[field as usize]);
+    }
+    out.truncate(start + if zoned { 22 } else { 19 });
 }
 
 fn write_civil(civil: Civil, out: &mut Vec<u8>) {
@@ -193,4 +216,19 @@ fn write_any_width(number: u64, width: usize, out: &mut Vec<u8>) {
     let digits = buffer.format(number);
     out.resize(out.len() + width.saturating_sub(digits.len()), b'0');
     out.extend_from_slice(digits.as_bytes());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_day_of_a_cycle_converts_both_ways_in_any_era() {
+        for start in [i32::MIN.into(), -MARCH_ZERO - 1000, 0, i64::from(i32::MAX) - CYCLE] {
+            for days in start..=start + CYCLE {
+                let civil = Civil::from_days(days);
+                assert!(civil.is_valid() && civil.days() == days, "{days} gave {civil:?}");
+            }
+        }
+    }
 }

@@ -56,10 +56,7 @@ impl Expr {
 
     fn is_null(&self, row: &dyn Inputs) -> Result<bool, Fault> {
         let Self::Input { slot, .. } = self else { return Ok(self.eval(row)?.is_null()) };
-        match row.input(*slot) {
-            Input::Unset => Err(Fault::Undecided),
-            input => Ok(input == Input::Null),
-        }
+        Ok(row.utf8(*slot)?.is_none())
     }
 }
 

@@ -90,4 +90,13 @@ pub enum Input<'a> {
 /// The row that an expression is evaluated on.
 pub trait Inputs {
     fn input(&self, slot: usize) -> Input<'_>;
+
+    /// An input's UTF-8, or `None` for NULL. A row that keeps bytes can give them without checking that they are text.
+    fn utf8(&self, slot: usize) -> Result<Option<&[u8]>, Fault> {
+        match self.input(slot) {
+            Input::Unset => Err(Fault::Undecided),
+            Input::Null => Ok(None),
+            Input::Text(text) => Ok(Some(text.as_bytes())),
+        }
+    }
 }

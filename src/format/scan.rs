@@ -8,9 +8,13 @@ use crate::rows::Row;
 /// instructions, and covers an odd length by letting blocks overlap.
 #[inline(always)]
 pub fn contains(bytes: &[u8], special: impl Fn(u8) -> bool) -> bool {
-    let in_block = |block: &[u8; 16]| block.iter().fold(0, |found, &byte| found | u8::from(special(byte))) != 0;
     if let Some(last) = bytes.last_chunk() {
-        return in_block(last) || bytes[..bytes.len() - 1].as_chunks().0.iter().any(in_block);
+        for block in bytes[..bytes.len() - 1].as_chunks().0 {
+            if in_block(block, &special) {
+                return true;
+            }
+        }
+        return in_block(last, &special);
     }
     let mut block = [0; 16];
     if let (Some(first), Some(last)) = (bytes.first_chunk::<8>(), bytes.last_chunk::<8>()) {
@@ -20,7 +24,12 @@ pub fn contains(bytes: &[u8], special: impl Fn(u8) -> bool) -> bool {
     } else {
         return bytes.iter().any(|&byte| special(byte));
     }
-    in_block(&block)
+    in_block(&block, &special)
+}
+
+#[inline(always)]
+fn in_block(block: &[u8; 16], special: &impl Fn(u8) -> bool) -> bool {
+    block.iter().fold(0, |found, &byte| found | u8::from(special(byte))) != 0
 }
 
 /// Appends `bytes`, leaving each `special` one to `escape`.

@@ -1,8 +1,9 @@
 //! The step that gives one column its value.
 
 use super::Row;
+use super::bench::Turn;
 use super::plan::Duty;
-use super::search::{Obstacle, Turn};
+use super::search::Obstacle;
 use super::source::Source;
 use crate::rules::{Narrower, Ways, meet_ways};
 use crate::schema::Type;

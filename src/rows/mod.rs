@@ -1,5 +1,6 @@
 //! Runs a blueprint: any row of any table, on any thread.
 
+mod bench;
 pub mod chunks;
 mod fill;
 mod index;
@@ -11,6 +12,7 @@ mod plan;
 mod refer;
 mod row;
 mod search;
+mod shortcut;
 mod source;
 mod spread;
 mod table;
@@ -27,12 +29,14 @@ use crate::values::World;
 
 /// What a blueprint is built from. Only the solver needs these.
 pub mod parts {
+    pub use super::bench::Bench;
     pub use super::fill::{Fill, Styled};
     pub use super::index::{IndexBy, key_of};
     pub use super::mirror::{Mirror, Take, Transfer};
     pub use super::plan::{Action, Basis, Duty, Guards, Program, Record, Reference, Step, TablePlan, Tail, TailStep};
     pub use super::refer::{Borrowed, Manner, Refer};
-    pub use super::search::{Bench, IF_NEED_BE, Job, Obstacle, Search};
+    pub use super::search::{IF_NEED_BE, Job, Obstacle, Search, SpareBenches};
+    pub use super::shortcut::Shortcut;
     pub use super::source::{After, Counter, Fact, Label, Source, Span};
     pub use super::spread::{Allotment, Grid, Slots};
     pub use super::tie::{Bond, Tie};

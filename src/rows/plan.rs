@@ -8,6 +8,7 @@ use super::memo::ParentMemo;
 use super::mirror::Mirror;
 use super::refer::Refer;
 use super::search::Obstacle;
+use super::shortcut::Shortcut;
 use super::spread::{Grid, Slots};
 use super::{Explanation, Row};
 use crate::rules::{TableRules, Taken};
@@ -70,6 +71,7 @@ pub struct TailStep {
     pub duty: Duty,
     /// Those of the step's guards that its values are not already sure to pass.
     pub guards: Guards,
+    pub shortcut: Option<Shortcut>,
 }
 
 /// How a step keeps a key apart from that of every other row in the tail.

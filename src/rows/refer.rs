@@ -5,9 +5,10 @@
 
 use std::sync::OnceLock;
 
+use super::bench::Turn;
 use super::index::{IndexBy, key_of};
 use super::plan::{Duty, Program, Record, Reference};
-use super::search::{IF_NEED_BE, Obstacle, Search, Turn};
+use super::search::{IF_NEED_BE, Obstacle, Search};
 use super::tie::{Bound, Tie};
 use crate::expr::Value;
 use crate::schema::Type;

@@ -1,6 +1,6 @@
 //! One row: its cells in Postgres's text form, side by side in one buffer that is used again for the next.
 
-use crate::expr::{Input, Inputs};
+use crate::expr::{Fault, Input, Inputs};
 
 #[derive(Clone, Debug, Default)]
 pub struct Row {
@@ -121,5 +121,10 @@ impl Inputs for Row {
             None if self.is_set(slot) => Input::Null,
             None => Input::Unset,
         }
+    }
+
+    #[inline]
+    fn utf8(&self, slot: usize) -> Result<Option<&[u8]>, Fault> {
+        if self.is_set(slot) { Ok(self.bytes(slot)) } else { Err(Fault::Undecided) }
     }
 }

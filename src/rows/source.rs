@@ -1,8 +1,9 @@
 //! The ways to get a column's value other than from its style.
 
+use super::bench::Turn;
 use super::fill::Fill;
 use super::plan::Duty;
-use super::search::{Obstacle, Turn};
+use super::search::Obstacle;
 use crate::expr::calendar::{DAY, SECOND};
 use crate::expr::{Expr, Fault, Value};
 use crate::schema::{Cell, Type};
@@ -23,6 +24,7 @@ pub enum Source {
 }
 
 /// Counts up from the first row that is written.
+#[derive(Clone)]
 pub struct Counter {
     pub axis: Axis,
     pub start: i128,
@@ -32,6 +34,7 @@ pub struct Counter {
 }
 
 /// The text around a counter's number.
+#[derive(Clone)]
 pub struct Label {
     pub before: String,
     pub digits: usize,

@@ -1,7 +1,8 @@
 //! One table of a blueprint, as writers and loaders see it.
 
+use super::bench::Bench;
 use super::plan::{Record, TablePlan};
-use super::search::{Bench, Obstacle, Search};
+use super::search::{Obstacle, Search, SpareBenches};
 use super::source::Source;
 use super::{Blueprint, Explanation, Form, Overlay, Row};
 use crate::schema::Table;
@@ -129,7 +130,7 @@ pub struct Cursor<'a> {
     rows: TableRows<'a>,
     steps: Vec<usize>,
     bench: Bench,
-    spare: Vec<Bench>,
+    spare: SpareBenches,
     changed: Option<Record>,
 }
 

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::bench::{NOBODY, Turn};
 use super::index::{Index, IndexBy};
 use super::refer::Manner;
-use super::search::{NOBODY, Search, Turn};
+use super::search::Search;
 
 /// A group's first members write everything in it, which keeps the cost of a row flat in a huge group.
 const MOST_MEMBERS: usize = 64;

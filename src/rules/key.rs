@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
 use super::{compile_over, slots_of};
-use crate::expr::{Context, Expr, Fault, Input, Inputs, Value};
+use crate::expr::{Context, Expr, Fault, Inputs, Value};
 use crate::schema::{Exclusion, KeyPart, Table, Type, Unique};
 
 /// Two rows conflict when their `equal` parts are equal and their `related` parts stand in their relations.
@@ -111,15 +111,15 @@ impl Key {
         {
             return Ok(None);
         }
-        scratch.clear();
+        let mut digest = 0;
         for part in &self.equal {
-            if !part.write(row, scratch)? && !self.nulls_not_distinct {
-                return Ok(None);
-            }
-            // No UTF-8 text holds this byte.
-            scratch.push(0xff);
+            digest = match part.bytes(row, scratch)? {
+                Some(bytes) => hash(digest, bytes),
+                None if self.nulls_not_distinct => mix(digest, u64::MAX),
+                None => return Ok(None),
+            };
         }
-        Ok(Some(hash(scratch)))
+        Ok(Some(digest))
     }
 
     fn related_values(&self, row: &dyn Inputs) -> Result<Option<Vec<Value<'static>>>, Fault> {
@@ -140,26 +140,24 @@ impl Part {
         }
     }
 
-    /// Appends the part's value, and says whether it has one.
-    fn write(&self, row: &dyn Inputs, out: &mut Vec<u8>) -> Result<bool, Fault> {
+    /// Bytes that are equal when the part's values are, or `None` for NULL.
+    #[inline]
+    fn bytes<'a>(&self, row: &'a dyn Inputs, scratch: &'a mut Vec<u8>) -> Result<Option<&'a [u8]>, Fault> {
+        scratch.clear();
         match self {
-            Self::Verbatim(slot) | Self::Folded(slot) => match (row.input(*slot), self) {
-                (Input::Unset, _) => return Err(Fault::Undecided),
-                (Input::Null, _) => return Ok(false),
-                (Input::Text(text), Self::Verbatim(_)) => out.extend_from_slice(text.as_bytes()),
-                (Input::Text(text), _) => {
-                    for letter in text.trim_end_matches(' ').chars().flat_map(char::to_lowercase) {
-                        out.extend_from_slice(letter.encode_utf8(&mut [0; 4]).as_bytes());
-                    }
+            Self::Verbatim(slot) => return row.utf8(*slot),
+            Self::Folded(slot) => {
+                let Some(text) = row.utf8(*slot)? else { return Ok(None) };
+                for letter in String::from_utf8_lossy(text).trim_end_matches(' ').chars().flat_map(char::to_lowercase) {
+                    scratch.extend_from_slice(letter.encode_utf8(&mut [0; 4]).as_bytes());
                 }
-            },
+            }
             Self::Computed(expr) => match expr.eval(row)? {
-                Value::Null => return Ok(false),
-                value => value.write_key(out),
+                Value::Null => return Ok(None),
+                value => value.write_key(scratch),
             },
         }
-        out.push(0xfe);
-        Ok(true)
+        Ok(Some(scratch))
     }
 }
 
@@ -214,15 +212,18 @@ impl Taken {
 }
 
 /// Our own, because a false match changes a row, and so must happen alike on every machine and compiler.
-fn hash(bytes: &[u8]) -> u64 {
-    let mix = |state: u64, word: u64| {
-        let product = u128::from(state ^ word) * 0x9e37_79b9_7f4a_7c15;
-        ((product >> 64) as u64 ^ product as u64).wrapping_add(state.rotate_left(23))
+fn hash(state: u64, bytes: &[u8]) -> u64 {
+    let state = mix(state ^ 0x243f_6a88_85a3_08d3, bytes.len() as u64);
+    let Some(last) = bytes.last_chunk() else {
+        return mix(state, bytes.iter().fold(0, |word, byte| word << 8 | u64::from(*byte)));
     };
-    let (words, rest) = bytes.as_chunks::<8>();
-    let state = words.iter().fold(0x243f_6a88_85a3_08d3, |state, word| mix(state, u64::from_le_bytes(*word)));
-    let last = rest.iter().fold(0, |word, byte| word << 8 | u64::from(*byte));
-    mix(mix(state, last), bytes.len() as u64)
+    let words = bytes[..bytes.len() - 1].as_chunks().0.iter().chain([last]);
+    words.fold(state, |state, word| mix(state, u64::from_le_bytes(*word)))
+}
+
+fn mix(state: u64, word: u64) -> u64 {
+    let product = u128::from(state ^ word) * 0x9e37_79b9_7f4a_7c15;
+    ((product >> 64) as u64 ^ product as u64).wrapping_add(state.rotate_left(23))
 }
 
 #[derive(Default)]
@@ -230,7 +231,7 @@ struct Prehashed(u64);
 
 impl Hasher for Prehashed {
     fn write(&mut self, bytes: &[u8]) {
-        self.0 = hash(bytes);
+        self.0 = hash(self.0, bytes);
     }
 
     fn write_u64(&mut self, digest: u64) {

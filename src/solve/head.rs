@@ -11,7 +11,9 @@ use super::steps::Drafter;
 use super::{explain, tail, users};
 use crate::expr::Value;
 use crate::recipe::{GivenRow, Name};
-use crate::rows::parts::{Bench, IndexBy, Job, Obstacle, Program, Record, Search, Step, TablePlan, key_of};
+use crate::rows::parts::{
+    Bench, IndexBy, Job, Obstacle, Program, Record, Search, SpareBenches, Step, TablePlan, key_of,
+};
 use crate::rows::{Blueprint, Row};
 use crate::rules::Taken;
 use crate::schema::Cell;
@@ -34,7 +36,7 @@ pub struct Head<'a, 'b> {
     pub given: Vec<(u64, &'a GivenRow)>,
     guesses: bool,
     bench: Option<(Arc<Program>, Vec<usize>, Bench)>,
-    spare: Vec<Bench>,
+    spare: SpareBenches,
 }
 
 impl<'a, 'b> Head<'a, 'b> {

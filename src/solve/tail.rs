@@ -7,7 +7,8 @@ use std::collections::HashMap;
 
 use crate::rows::Blueprint;
 use crate::rows::parts::{
-    Action, Allotment, Duty, Fill, Grid, Manner, Mirror, Obstacle, Refer, Source, Step, TablePlan, Tail, TailStep, Take,
+    Action, Allotment, Duty, Fill, Grid, Manner, Mirror, Obstacle, Refer, Shortcut, Source, Step, TablePlan, Tail,
+    TailStep, Take,
 };
 use crate::rules::{Key, OneCell, preserved_column};
 use crate::values::Permutation;
@@ -28,11 +29,14 @@ pub fn open(
 ) -> Result<Option<Obstacle>, String> {
     let plan = &blueprint.plans[at];
     let steps =
-        plan.program.steps.iter().map(|step| TailStep { duty: Duty::None, guards: step.guards.clone() }).collect();
+        plan.program.steps.iter().map(|step| TailStep { guards: step.guards.clone(), ..TailStep::default() }).collect();
     let mut planner =
         Planner { blueprint, at, plan, total, tail: Tail { first_turn, steps, mirror, ..Tail::default() }, full: None };
     planner.assign_duties()?;
-    let Planner { tail, total, full, .. } = planner;
+    let Planner { mut tail, total, full, .. } = planner;
+    for (step, in_tail) in plan.program.steps.iter().zip(&mut tail.steps) {
+        in_tail.shortcut = Shortcut::of(step, in_tail, plan.existing);
+    }
     let tied_depth = tied_depth(blueprint, at);
     let plan = &mut blueprint.plans[at];
     // A row whose ties cannot be kept is made without them, so the trial need not pay for their indexes.

@@ -2,6 +2,8 @@
 //!
 //! Only integer arithmetic turns its words into values, so the bytes are the same on every processor.
 
+use std::ops::Range;
+
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use sha2::{Digest, Sha256};
@@ -29,34 +31,41 @@ impl StreamKey {
     }
 }
 
-/// Gives each row its [`Draw`]. Reading rows in order costs one run of the cipher for every 16.
+/// Gives each row its [`Draw`]. Reading rows in order costs one run of the cipher for every [`BATCH`].
 #[derive(Debug)]
 pub struct Stream {
     cipher: ChaCha8Rng,
-    batch: Option<u64>,
-    bytes: [u8; 16 * BATCH as usize],
+    /// The rows whose draws are held. The cipher stands at the end of them.
+    held: Range<u64>,
+    draws: [Draw; BATCH as usize],
 }
 
 impl Stream {
     pub fn new(key: StreamKey) -> Self {
-        Self { cipher: ChaCha8Rng::from_seed(key.0), batch: None, bytes: [0; 16 * BATCH as usize] }
+        Self { cipher: ChaCha8Rng::from_seed(key.0), held: 0..0, draws: Default::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&mut self, row: u64) -> Draw {
-        if self.batch != Some(row / BATCH) {
-            self.refill(row / BATCH);
+        if !self.held.contains(&row) {
+            self.fetch(row);
         }
-        let start = (row % BATCH) as usize * 16;
-        Draw::from_bytes(&self.bytes[start..start + 16])
+        self.draws[(row % BATCH) as usize]
     }
 
-    fn refill(&mut self, batch: u64) {
-        if self.batch.map_or(0, |held| held + 1) != batch {
-            self.cipher.set_word_pos(u128::from(batch * BATCH) * WORDS_PER_ROW);
+    /// A reader that jumps about, as a child does among its parents, gets just the row that it asked for.
+    #[inline(never)]
+    fn fetch(&mut self, row: u64) {
+        let next = self.held.end;
+        if row.checked_sub(next).is_some_and(|skipped| skipped < BATCH) {
+            self.held = next..next.saturating_add(BATCH);
+        } else {
+            self.cipher.set_word_pos(u128::from(row) * WORDS_PER_ROW);
+            self.held = row..row + 1;
         }
-        self.cipher.fill_bytes(&mut self.bytes);
-        self.batch = Some(batch);
+        for row in self.held.clone() {
+            self.draws[(row % BATCH) as usize] = Draw { state: self.cipher.next_u64(), key: self.cipher.next_u64() };
+        }
     }
 }
 
@@ -68,7 +77,6 @@ pub struct Draw {
 }
 
 impl Draw {
-    #[inline]
     fn from_bytes(bytes: &[u8]) -> Self {
         let word = |at: usize| u64::from_le_bytes(std::array::from_fn(|i| bytes[at + i]));
         Self { state: word(0), key: word(8) }
@@ -108,6 +116,12 @@ impl Draw {
     #[inline]
     pub fn chance(&mut self, share: f64) -> bool {
         self.word() >> 32 < (share * 4_294_967_296.0) as u64
+    }
+
+    /// Whether the cell is among the share that are NULL. Its value is drawn as if this had not been asked.
+    #[inline]
+    pub fn is_null(self, share: f64) -> bool {
+        self.fork(u64::MAX).chance(share)
     }
 
     /// One of `items`, which is not empty.

@@ -27,7 +27,7 @@ pub fn checked_date(days: i64) -> Result<i32, Fault> {
 
 /// A type without a zone ignores an offset in the text.
 pub fn timestamp(text: &str, zoned: bool) -> Result<i64, Fault> {
-    if let Some(micros) = special(text) {
+    if let Some(micros) = usual_timestamp(text.as_bytes()).or_else(|| special(text)) {
         return Ok(micros);
     }
     let (days, time, offset) = read(text)?;
@@ -59,6 +59,22 @@ pub fn round_timestamp(micros: i64, precision: u8) -> i64 {
         return micros;
     }
     round_time(micros.saturating_sub(POSTGRES_EPOCH), precision).saturating_add(POSTGRES_EPOCH)
+}
+
+/// Reads `2025-03-04 10:11:12`, perhaps with `+00`, far sooner than [`Reader`] does. Most cells are so.
+fn usual_timestamp(text: &[u8]) -> Option<i64> {
+    let (text, b"" | b"+00") = text.split_first_chunk::<19>()? else { return None };
+    let [y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2, b' ', h1, h2, b':', n1, n2, b':', s1, s2] = *text else {
+        return None;
+    };
+    let pair = |tens: u8, ones: u8| {
+        (tens.is_ascii_digit() && ones.is_ascii_digit()).then(|| u32::from((tens - b'0') * 10 + (ones - b'0')))
+    };
+    let (century, year, month, day) = (pair(y1, y2)?, pair(y3, y4)?, pair(m1, m2)?, pair(d1, d2)?);
+    let (hour, minute, second) = (pair(h1, h2)?, pair(n1, n2)?, pair(s1, s2)?);
+    let civil = Civil { year: (century * 100 + year) as i32, month, day };
+    let is_valid = civil.year > 0 && civil.is_valid() && hour < 24 && minute < 60 && second < 60;
+    is_valid.then(|| civil.days() * DAY + i64::from(hour * 3600 + minute * 60 + second) * SECOND)
 }
 
 fn special(text: &str) -> Option<i64> {

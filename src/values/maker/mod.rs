@@ -31,6 +31,7 @@ pub struct Maker(Inner);
     clippy::large_enum_variant,
     reason = "the limits of numbers and times change by row, so those must not allocate"
 )]
+#[repr(u8)]
 enum Inner {
     Ordered(Ordered),
     Other(Arc<dyn Make>),
@@ -107,7 +108,7 @@ impl Maker {
     }
 
     /// Appends a value in Postgres's text form.
-    #[inline]
+    #[inline(always)]
     pub fn write(&self, cue: Cue, out: &mut Vec<u8>) {
         match &self.0 {
             Inner::Ordered(ordered) => ordered.write(&cue, out),

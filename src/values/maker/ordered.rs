@@ -236,7 +236,7 @@ fn believable(
 }
 
 impl Make for Ordered {
-    #[inline]
+    #[inline(never)]
     fn write(&self, cue: &Cue, out: &mut Vec<u8>) {
         self.axis.write(if self.excluded.is_empty() { self.ticks(cue) } else { self.avoid_excluded(cue) }, out);
     }

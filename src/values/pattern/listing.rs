@@ -27,13 +27,31 @@ pub enum Condition {
 
 #[derive(Debug, Default)]
 pub struct Listing {
-    /// For each state, the state that each character leads to.
-    edges: Vec<Vec<(char, u32)>>,
+    /// For each state, the characters that can come next, in order.
+    edges: Vec<Vec<Run>>,
     /// For each length and state, how many endings there are, up to `u64::MAX`.
     counts: Vec<Vec<u64>>,
     /// In the order that they are listed in.
     lengths: Vec<u32>,
-    folded: bool,
+}
+
+/// Neighbouring characters that lead to the same state, so that one is chosen by a division.
+#[derive(Debug)]
+struct Run {
+    chars: Vec<char>,
+    next: u32,
+    /// Where case is ignored: the state that their lower-case twins lead to. If texts lie behind it, these are left out.
+    twin: Option<u32>,
+}
+
+impl Run {
+    fn all(edges: &[(char, u32)], folded: bool) -> Vec<Self> {
+        let leads_to = |c: char| edges.binary_search_by_key(&c, |edge| edge.0).ok().map(|at| edges[at].1);
+        let twin = |c: char| (folded && c.is_uppercase()).then(|| c.to_lowercase().find_map(leads_to)).flatten();
+        let runs = edges.chunk_by(|a, b| a.1 == b.1 && twin(a.0) == twin(b.0));
+        runs.map(|run| Self { chars: run.iter().map(|edge| edge.0).collect(), next: run[0].1, twin: twin(run[0].0) })
+            .collect()
+    }
 }
 
 impl Listing {
@@ -56,9 +74,11 @@ impl Listing {
         if edges.len().saturating_mul(longest as usize) > MOST_CELLS {
             return None;
         }
-        let mut listing = Self { edges, counts: vec![accepting], lengths: Vec::new(), folded };
+        let edges = edges.iter().map(|edges| Run::all(edges, folded)).collect();
+        let mut listing = Self { edges, counts: vec![accepting], lengths: Vec::new() };
         for length in 1..=longest {
-            let endings = |state| listing.choices(state, length).map(|choice| choice.2).fold(0, u64::saturating_add);
+            let behind = |(run, each): (&Run, u64)| each.saturating_mul(run.chars.len() as u64);
+            let endings = |state| listing.choices(state, length).map(behind).fold(0, u64::saturating_add);
             let counts = (0..listing.edges.len() as u32).map(endings).collect();
             listing.counts.push(counts);
         }
@@ -69,14 +89,13 @@ impl Listing {
         Some(listing)
     }
 
-    /// The characters that can come next with `length` to go, each with its state and the number of endings there.
-    fn choices(&self, state: u32, length: u32) -> impl Iterator<Item = (char, u32, u64)> {
-        let (edges, counts) = (&self.edges[state as usize], &self.counts[length as usize - 1]);
-        let is_open = move |c: char| {
-            edges.binary_search_by_key(&c, |edge| edge.0).is_ok_and(|found| counts[edges[found].1 as usize] > 0)
-        };
-        let has_twin = move |c: char| self.folded && c.is_uppercase() && c.to_lowercase().any(is_open);
-        edges.iter().filter(move |edge| !has_twin(edge.0)).map(|&(c, next)| (c, next, counts[next as usize]))
+    /// The runs that can come next with `length` to go, each with the number of endings behind one of its characters.
+    #[inline]
+    fn choices(&self, state: u32, length: u32) -> impl Iterator<Item = (&Run, u64)> {
+        let counts = &self.counts[length as usize - 1];
+        let runs =
+            self.edges[state as usize].iter().filter(|run| run.twin.is_none_or(|twin| counts[twin as usize] == 0));
+        runs.map(|run| (run, counts[run.next as usize])).filter(|(_, each)| *each > 0)
     }
 
     pub fn size(&self) -> u64 {
@@ -105,15 +124,27 @@ impl Listing {
         for left in (1..=length).rev() {
             // Where a choice alone has room for every index, any such choice will do. Always taking the first would
             // start long texts with a run of one character.
-            let roomy = || self.choices(state, left).filter(|choice| choice.2 == u64::MAX);
-            let chosen = roomy().nth(filler.below(roomy().count() as u64) as usize).or_else(|| {
-                self.choices(state, left).find(|choice| index.checked_sub(choice.2).map(|rest| index = rest).is_none())
-            });
-            let Some((c, next, _)) = chosen else { return };
+            let roomy = || self.choices(state, left).filter(|(_, each)| *each == u64::MAX).map(|(run, _)| (run, 1));
+            let mut any = filler.below(roomy().map(|(run, _)| run.chars.len() as u64).sum());
+            let chosen = locate(roomy(), &mut any).or_else(|| locate(self.choices(state, left), &mut index));
+            let Some((c, next)) = chosen else { return };
             push_char(out, c);
             state = next;
         }
     }
+}
+
+/// The character that the text at `index` goes on with, and its state. `index` becomes one among the endings there.
+#[inline]
+fn locate<'a>(runs: impl Iterator<Item = (&'a Run, u64)>, index: &mut u64) -> Option<(char, u32)> {
+    for (run, each) in runs {
+        if let Some(&c) = usize::try_from(*index / each).ok().and_then(|place| run.chars.get(place)) {
+            *index %= each;
+            return Some((c, run.next));
+        }
+        *index -= each * run.chars.len() as u64;
+    }
+    None
 }
 
 /// The conditions as a nondeterministic automaton.
