@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Times seed beside its peers, taking turns in one run, and prints the tables of docs/measurements.md.
 
-The peers are installed under target/peers. Every program writes to a pipe that this script drains and counts.
+The peers are installed under target/peers. Timed runs write to /dev/null, because on two cores a reader would take a
+good part of one; each program's bytes are counted in a run of its own, which also warms it up.
 """
 
 import argparse
@@ -16,6 +17,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 PEERS = ROOT / "target" / "peers"
 SEEDFAKER_FIELDS = "serial uuid first-name last-name email phone city boolean amount timestamp"
+TABLES = {"people": 1, "shop": 4}
 
 
 @dataclass(frozen=True)
@@ -26,25 +28,38 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Result:
+class Timing:
     seconds: float
-    size: int
     peak_mib: float
 
 
-def run(job: Job) -> Result:
-    """GNU time reports the peak, because a child of Python would start with Python's."""
-    report = PEERS / "peak"
+def count_bytes(job: Job) -> int:
     buffer, size = bytearray(1 << 20), 0
-    started = time.perf_counter()
-    command = ["/usr/bin/time", "--format=%M", f"--output={report}", *job.command]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=PEERS) as process:
+    with subprocess.Popen(job.command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=PEERS) as process:
         assert process.stdout is not None
         while count := os.readv(process.stdout.fileno(), [buffer]):
             size += count
     if process.returncode:
         sys.exit(f"failed: {' '.join(job.command)}")
-    return Result(time.perf_counter() - started, size, int(report.read_text()) / 1024)
+    return size
+
+
+def time_once(job: Job) -> Timing:
+    """GNU time reports the peak, because a child of Python would start with Python's."""
+    report = PEERS / "peak"
+    command = ["/usr/bin/time", "--format=%M", f"--output={report}", *job.command]
+    started = time.perf_counter()
+    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=PEERS, check=True)
+    return Timing(time.perf_counter() - started, int(report.read_text()) / 1024)
+
+
+def time_in_turns(jobs: list[Job], rounds: int) -> list[Timing]:
+    """Each job's median time and highest peak."""
+    timings = [[time_once(job) for job in jobs] for _ in range(rounds)]
+    return [
+        Timing(statistics.median(run.seconds for run in runs), max(run.peak_mib for run in runs))
+        for runs in zip(*timings, strict=True)
+    ]
 
 
 def install_peers() -> None:
@@ -55,58 +70,69 @@ def install_peers() -> None:
         subprocess.run([str(PEERS / "venv" / "bin" / "pip"), "install", "--quiet", "tpchgen-cli==4.0.0"], check=True)
 
 
-def jobs(seed: Path, rows: int) -> list[Job]:
-    def ours(name: str, schema: str, count: int, kind: str, threads: int = 2, tables: int = 1) -> Job:
-        source = ROOT / "tests" / "cases" / "speed" / f"{schema}.sql"
-        flags = f"--count {count} --format {kind} --threads {threads}".split()
-        return Job(name, (str(seed), "generate", "--schema", str(source), *flags), count * tables)
+def ours(seed: Path, name: str, schema: str, rows: int, flags: str, threads: int = 2, shards: int = 1) -> Job:
+    """With `shards`, the rows are the last part of tables that many times as long."""
+    source = ROOT / "tests" / "cases" / "speed" / f"{schema}.sql"
+    flags += f" --count {rows * shards // TABLES[schema]} --threads {threads} --shard {shards}/{shards}"
+    return Job(name, (str(seed), "generate", "--schema", str(source), *flags.split()), rows)
 
+
+def beside_peers(seed: Path, rows: int, rounds: int) -> None:
     seedfaker = f"{SEEDFAKER_FIELDS} -n {rows} -s 42 --until 2025 -l en -f csv --threads 2".split()
     tpchgen = ["csv", "--scale-factor", "1", "--num-threads", "2", "--stdout"]
-    return [
-        ours("people, CSV", "people", rows, "csv"),
+    jobs = [
+        ours(seed, "people, CSV", "people", rows, "--format csv"),
         Job("seedfaker, CSV", (str(PEERS / "bin" / "seedfaker"), *seedfaker), rows),
-        ours("people, CSV, one thread", "people", rows, "csv", threads=1),
-        ours("people, SQL", "people", rows, "sql"),
-        ours("people, NDJSON", "people", rows, "ndjson"),
-        ours("shop, SQL", "shop", rows // 2, "sql", tables=4),
+        ours(seed, "people, CSV, one thread", "people", rows, "--format csv", threads=1),
+        ours(seed, "people, SQL", "people", rows, "--format sql"),
+        ours(seed, "people, NDJSON", "people", rows, "--format ndjson"),
+        ours(seed, "shop, SQL", "shop", rows * 2, "--format sql"),
         Job("tpchgen-cli, CSV", (str(PEERS / "venv" / "bin" / "tpchgen-cli"), *tpchgen), None),
     ]
+    sizes, speeds = [count_bytes(job) for job in jobs], {}
+    print("| Run | Million rows/s | MB/s | Peak MiB |\n| --- | --- | --- | --- |")
+    for job, size, timing in zip(jobs, sizes, time_in_turns(jobs, rounds), strict=True):
+        speeds[job.name] = {"rows/s": 1 / timing.seconds, "MB/s": size / timing.seconds / 1e6}
+        rate = f"{job.rows / timing.seconds / 1e6:.2f}" if job.rows else ""
+        print(f"| {job.name} | {rate} | {speeds[job.name]['MB/s']:.0f} | {timing.peak_mib:.0f} |")
+
+    print("\n| Ratio | Of | |\n| --- | --- | --- |")
+    for first, second, unit in [
+        ("people, CSV", "seedfaker, CSV", "rows/s"),
+        ("shop, SQL", "tpchgen-cli, CSV", "MB/s"),
+        ("people, SQL", "people, CSV", "MB/s"),
+        ("people, NDJSON", "people, CSV", "MB/s"),
+        ("people, CSV", "people, CSV, one thread", "rows/s"),
+    ]:
+        print(f"| {first} to {second} | {unit} | {speeds[first][unit] / speeds[second][unit]:.2f} |")
+
+
+def at_scale(seed: Path) -> None:
+    print("\n| Run | Nanoseconds a row | Peak MiB |\n| --- | --- | --- |")
+    for schema, flags in [("people", "--format csv"), ("shop", "--format sql")]:
+        million = 1_000_000 * TABLES[schema]
+        small = [
+            ours(seed, "the first million rows", schema, million, flags),
+            ours(seed, "the last million of ten billion", schema, million, flags, shards=10_000),
+        ]
+        large = [ours(seed, "100 million rows in all", schema, 100_000_000, flags)]
+        for job, timing in zip(small + large, time_in_turns(small, 5) + time_in_turns(large, 1), strict=True):
+            assert job.rows is not None
+            print(f"| {schema}, {job.name} | {timing.seconds / job.rows * 1e9:.0f} | {timing.peak_mib:.0f} |")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=3_000_000)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--binary", type=Path, help="a seed that is already built")
     arguments = parser.parse_args()
     if not arguments.binary:
         subprocess.run(["cargo", "build", "--release", "--locked"], cwd=ROOT, check=True)
     seed = (arguments.binary or ROOT / "target" / "release" / "seed").resolve()
     install_peers()
-    for job in jobs(seed, 2):
-        if job.command[0] == str(seed):
-            run(job)  # Reads the schema into the cache, so that no timed run starts a database.
-
-    timed = jobs(seed, arguments.rows)
-    rounds = [[run(job) for job in timed] for _ in range(arguments.rounds)]
-    speed = {}
-    print("| Run | Million rows/s | MB/s | Peak MiB |\n| --- | --- | --- | --- |")
-    for job, results in zip(timed, zip(*rounds, strict=True), strict=True):
-        seconds = statistics.median(result.seconds for result in results)
-        speed[job.name] = (1 / seconds, results[0].size / seconds / 1e6)
-        rate = f"{job.rows / seconds / 1e6:.2f}" if job.rows else ""
-        print(f"| {job.name} | {rate} | {speed[job.name][1]:.0f} | {max(result.peak_mib for result in results):.0f} |")
-
-    print("\n| Ratio | Of | |\n| --- | --- | --- |")
-    for ours, theirs, unit in [
-        ("people, CSV", "seedfaker, CSV", 0),
-        ("people, CSV", "people, CSV, one thread", 0),
-        ("people, SQL", "people, CSV", 1),
-        ("people, NDJSON", "people, CSV", 1),
-        ("shop, SQL", "tpchgen-cli, CSV", 1),
-    ]:
-        print(f"| {ours} to {theirs} | {('rows/s', 'MB/s')[unit]} | {speed[ours][unit] / speed[theirs][unit]:.2f} |")
+    beside_peers(seed, arguments.rows, arguments.rounds)
+    at_scale(seed)
 
 
 if __name__ == "__main__":
