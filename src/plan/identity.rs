@@ -10,6 +10,9 @@ use crate::{Error, Result};
 /// What a plan calls the role of the connection itself.
 pub const ADMINISTRATOR: &str = "postgres";
 
+/// The start of the year 2100. Some policies refuse a token that has expired, or that does not say when it will.
+const EXPIRY: u64 = 4_102_444_800;
+
 /// It has no `Debug`, because it may hold a password.
 #[derive(Clone, Default)]
 pub struct Identity {
@@ -64,7 +67,7 @@ impl Identity {
             SERVICE_ROLE => Credentials::SecretKey,
             _ => Credentials::None,
         };
-        let claims = Map::from_iter([("role".to_owned(), json!(role))]);
+        let claims = Map::from_iter([("role".to_owned(), json!(role)), ("exp".to_owned(), json!(EXPIRY))]);
         Self { label: role.to_owned(), role: Some(role.to_owned()), claims, credentials, is_arranging: false }
     }
 
@@ -99,6 +102,7 @@ impl Identity {
             ("phone", json!(text("phone"))),
             ("app_metadata", field("raw_app_meta_data")),
             ("user_metadata", field("raw_user_meta_data")),
+            ("exp", json!(EXPIRY)),
             ("aal", json!("aal1")),
             ("amr", json!([{"method": "password"}])),
             ("is_anonymous", json!(field("is_anonymous") == true)),

@@ -161,3 +161,14 @@ fn files_are_put_where_rows_would_have_them() {
            and exists (select from scans where storage_path = name and user_id = auth.uid()));",
     );
 }
+
+#[test]
+fn a_policy_that_trusts_every_login_but_the_apis_is_no_leak() {
+    let sandbox = pinned_down(
+        "create table settings (id serial primary key, value text);
+         alter table settings enable row level security;
+         create policy admins on settings
+           using (session_user <> 'authenticator' or auth.jwt() -> 'app_metadata' ->> 'job' = 'admin');",
+    );
+    sandbox.seed(&["plan", "--grid", "--strict"]).succeeds().prints("settings   - - - -");
+}

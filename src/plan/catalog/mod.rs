@@ -49,6 +49,8 @@ pub struct Catalog {
     pub enums: BTreeMap<String, Vec<String>>,
     /// Each role's own settings.
     pub roles: BTreeMap<String, Vec<(String, String)>>,
+    /// The roles for which [`Catalog::login_for`] has an answer.
+    served_roles: Vec<String>,
     /// For each relation, the names that a request on it may touch with the caller's rights.
     touched: OnceLock<Vec<HashSet<String>>>,
 }
@@ -163,6 +165,7 @@ impl Catalog {
             functions: ask(connection, include_str!("functions.sql"))?,
             enums: ask(connection, include_str!("enums.sql"))?,
             roles: ask(connection, include_str!("roles.sql"))?,
+            served_roles: ask(connection, include_str!("logins.sql"))?,
             touched: OnceLock::new(),
         };
         connection.execute("rollback to catalog; release catalog")?;
@@ -179,6 +182,12 @@ impl Catalog {
 
     pub fn get(&self, id: &Name) -> Option<&Relation> {
         belonging_to(id, &self.relations, |relation| &relation.id).first()
+    }
+
+    /// The `session_user` behind a role, which policies read to tell the API's callers from administrators. `None`
+    /// where we must stay who we are, since only a superuser can change it.
+    pub fn login_for(&self, role: &str) -> Option<&'static str> {
+        self.served_roles.iter().any(|served| served == role).then_some("authenticator")
     }
 
     pub fn overloads(&self, written: &str) -> impl Iterator<Item = &Function> {

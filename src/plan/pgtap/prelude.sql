@@ -21,10 +21,13 @@ declare
   answer pg_temp.answer;
   started timestamptz;
   path text := current_setting('search_path');
+  own_login text := session_user;
+  may_change_login boolean := current_setting('is_superuser');
 begin
   begin
     foreach step in array steps loop
-      perform set_config(key, value, true) from json_each_text(step.settings);
+      perform set_config(key, value, true) from json_each_text(step.settings)
+      where key <> 'session_authorization' or may_change_login;
       answer := null;
       started := clock_timestamp();
       if step.shape = 'silent' then
@@ -34,6 +37,7 @@ begin
       end if;
       answer.ms := 1000 * extract(epoch from clock_timestamp() - started);
       reset role;
+      perform set_config('session_authorization', own_login, true) where may_change_login;
       if step.settings ->> 'session_replication_role' is not null then
         reset session_replication_role;
       end if;

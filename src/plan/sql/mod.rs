@@ -14,13 +14,14 @@ use serde_json::Value;
 
 pub use statement::{Binder, Rejection, Statement};
 
-use super::catalog::Catalog;
+use super::catalog::{AUTHENTICATED, Catalog};
 use super::identity::Identity;
 use super::request::{Request, Rest, Verb, joined};
 use super::response::Response;
 use super::runner::{Control, Runner};
 use crate::Result;
 use crate::db::{Connection, DbError};
+use crate::schema::quote_name;
 use statement::{Builder, MERGED_SETTING};
 use status::Answer;
 
@@ -32,6 +33,8 @@ pub struct SqlRunner {
     connection: Connection,
     catalog: Arc<Catalog>,
     restore_sequences: String,
+    /// Takes back the connection's own login, which a request may have changed.
+    restore_login: String,
     has_deferrable_constraints: bool,
     /// Whether anything may have changed since the savepoint `start`.
     is_dirty: Cell<bool>,
@@ -45,11 +48,18 @@ impl SqlRunner {
         let catalog = Arc::new(Catalog::read(&connection)?);
         let restore_sequences = sequences::hold(&connection)?;
         let deferrable = connection.value("select oid from pg_constraint where condeferrable limit 1")?;
+        let own_login = quote_name(&connection.value("select session_user")?.unwrap_or_default());
+        let restore_login = format!("set local session authorization {own_login}");
+        if catalog.login_for(AUTHENTICATED).is_some() {
+            // A Postgres in single-user mode starts without this setting, and a rollback needs one to go back to.
+            connection.execute(&restore_login)?;
+        }
         connection.execute("savepoint start; savepoint request")?;
         Ok(Self {
             connection,
             catalog,
             restore_sequences,
+            restore_login,
             has_deferrable_constraints: deferrable.is_some(),
             is_dirty: false.into(),
         })
@@ -91,8 +101,12 @@ impl SqlRunner {
             Err(error) => status::refused(&error, who.role.as_deref()),
         };
         let keeps = may_keep && writes && response.error.is_none();
-        let triggers_on = if who.is_arranging { "reset session_replication_role;" } else { "" };
-        let keep = format!("release request; reset role; reset statement_timeout; {triggers_on} savepoint request");
+        let more = match who.role.as_ref().and_then(|role| self.catalog.login_for(role)) {
+            Some(_) => &self.restore_login,
+            None if who.is_arranging => "reset session_replication_role",
+            None => "",
+        };
+        let keep = format!("release request; reset role; reset statement_timeout; {more}; savepoint request");
         self.connection.execute(if keeps { &keep } else { "rollback to request" })?;
         Ok(response)
     }
@@ -187,7 +201,7 @@ pub fn statements(
 
 /// What PostgREST sets before it runs a statement. The role comes last, since it may set less than we may.
 pub fn settings(catalog: &Catalog, who: &Identity, request: &Request, statement: &Statement) -> Vec<(String, String)> {
-    let schema = crate::schema::quote_name(statement.schema.as_deref().unwrap_or("public"));
+    let schema = quote_name(statement.schema.as_deref().unwrap_or("public"));
     let claim = |name: &str| who.claims.get(name).and_then(Value::as_str).unwrap_or_default().to_owned();
     let (method, path) = request.rest().map_or(("POST", "/".to_owned()), |rest| (rest.method(), rest.path()));
     let mut settings = vec![
@@ -216,6 +230,8 @@ pub fn settings(catalog: &Catalog, who: &Identity, request: &Request, statement:
     let own = who.role.as_ref().and_then(|role| catalog.roles.get(role)).into_iter().flatten();
     // The case's own time limit stands in for the role's.
     settings.extend(own.filter(|(name, _)| name != "statement_timeout").map(|(name, value)| (&**name, value.clone())));
+    let login = who.role.as_ref().and_then(|role| catalog.login_for(role));
+    settings.extend(login.map(|login| ("session_authorization", login.to_owned())));
     settings.extend(who.role.clone().map(|role| ("role", role)));
     settings.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
 }

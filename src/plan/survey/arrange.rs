@@ -205,7 +205,7 @@ impl<'s, 'a> Search<'s, 'a> {
             return Map::from_iter([(group.to_owned(), claims.into())]);
         }
         // These say who the caller is, which the search must not change.
-        claims.retain(|name, _| name != "role" && name != "sub");
+        claims.retain(|name, _| !["role", "sub", "exp"].contains(&name.as_str()));
         claims
     }
 }

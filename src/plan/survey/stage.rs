@@ -14,8 +14,8 @@ use crate::plan::request::{Verb, joined};
 use crate::plan::runner::Runner;
 
 const QUESTIONS: [&str; 2] = [
-    "select pg_temp.passes(clause, role, claims, records) from json_to_recordset(",
-    ") question (clause int, role text, claims json, records json)",
+    "select pg_temp.passes(clause, login, role, claims, records) from json_to_recordset(",
+    ") question (clause int, login text, role text, claims json, records json)",
 ];
 
 /// A state of the database, and everybody's standing in it.
@@ -86,7 +86,10 @@ impl<'a> Subject<'a> {
             for (number, clause) in self.clauses.iter().enumerate().filter(|(_, clause)| is_binding(clause)) {
                 let (records, places) = clause.records(standings[first..].iter().map(|standing| &standing.row));
                 let (role, claims) = (person.role(), &person.identity.claims);
-                questions.push(json!({"clause": number, "role": role, "claims": claims, "records": records}));
+                let login = self.lab.catalog.login_for(role);
+                questions.push(
+                    json!({"clause": number, "login": login, "role": role, "claims": claims, "records": records}),
+                );
                 asked.push((clause.text, first, places));
             }
         }

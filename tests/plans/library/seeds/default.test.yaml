@@ -96,6 +96,7 @@ cases:
 
   - {rpc: add, args: {a: 2}, expect: [{equals: 3}]}
   - {rpc: add, args: {c: 2}, expect: [{error_code: PGRST202}, {status: 404}]}
+  - {as: ann, rpc: caller, expect: [{equals: {is_api: true, is_current: true}}]}
   - {rpc: titles, expect: [{count: 3}]}
   - {rpc: priced, args: {least_price: 10}, columns: "id, shelves(id)", where: {id: {gt: 2}}, expect: [{row: {id: 3}}]}
   - {rpc: first_book, expect: [{row: {title: Alps}}]}

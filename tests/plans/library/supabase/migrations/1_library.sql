@@ -36,6 +36,8 @@ create policy anyone_suggests on suggestions for insert with check (true);
 create policy anyone_reads on accounts for select using (true);
 
 create function add(a int, b int default 1) returns int language sql immutable return a + b;
+create function caller() returns json language sql volatile return json_build_object(
+  'is_api', session_user = 'authenticator', 'is_current', (auth.jwt() ->> 'exp')::numeric > extract(epoch from now()));
 create function titles() returns setof text language sql stable as 'select title from books order by 1';
 create function priced(least_price numeric) returns setof books language sql stable
   as 'select * from books where price >= least_price';
