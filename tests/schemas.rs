@@ -2,6 +2,8 @@
 
 mod absent;
 mod catalog;
+#[cfg(feature = "embedded")]
+mod embedded;
 mod migrations;
 mod rehearsal;
 mod scratch;

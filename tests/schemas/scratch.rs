@@ -73,3 +73,11 @@ fn without_postgres_the_error_says_what_to_do() {
     let sandbox = project("create table t ();").env("SEED_PG_BIN", "nowhere");
     sandbox.seed(&["pull"]).exits(3).says("SEED_PG_BIN is nowhere").says("install").says("--schema postgres://");
 }
+
+#[test]
+fn an_engine_that_is_not_there_is_refused() {
+    let with_engine = |name| project("create table t ();").env("SEED_ENGINE", name).seed(&["pull"]);
+    with_engine("docker").exits(2).says("`installed` or `embedded`");
+    #[cfg(not(feature = "embedded"))]
+    with_engine("embedded").exits(2).says("--features embedded");
+}

@@ -67,6 +67,8 @@ impl Sandbox {
         let inherited = std::env::vars_os().filter(|(name, _)| name == "PATH" || name == "TMPDIR");
         let mut command = Command::new(program);
         command.current_dir(self.path("")).stdin(Stdio::null()).env_clear().envs(inherited);
+        // A build with two engines tests the same one as a build without, unless a test says otherwise.
+        command.env("SEED_ENGINE", "installed");
         command.env("HOME", &home).env("XDG_CACHE_HOME", home.join("cache")).envs(self.variables.iter().cloned());
         // A shell starts a background job with interrupts ignored, and children would inherit that.
         #[cfg(unix)]

@@ -12,9 +12,9 @@ pub type Settings = Vec<(String, String)>;
 
 const SETTINGS: &[(&str, &str)] = &[
     ("full_page_writes", "off"),
-    ("synchronous_commit", "off"),
     ("shared_buffers", "32MB"),
     ("max_locks_per_transaction", "4096"),
+    // Of the 8 MB that there are.
     ("max_stack_depth", "7MB"),
     ("search_path", "\"$user\", public"),
     ("allow_system_table_mods", "off"),
@@ -23,9 +23,6 @@ const SETTINGS: &[(&str, &str)] = &[
     ("log_min_messages", "fatal"),
     ("log_min_error_statement", "fatal"),
 ];
-
-/// Postgres measures only the stack in its own memory. With less of ours, runaway recursion would overflow that first.
-const NATIVE_STACK: usize = 96 << 20;
 
 /// A cluster, and the backend that serves it. Dropping it frees both, once the backend is idle.
 pub struct Backend {
@@ -40,13 +37,14 @@ enum Job {
 
 pub enum Failure {
     Abandoned,
+    /// The runtime stopped it, which it does when the machine's stack overflows.
+    Trapped,
     Crashed(String),
 }
 
 impl Backend {
     /// Makes an empty cluster.
     pub fn start(extensions: Vec<Extension>) -> Result<Self, String> {
-        wasmer_vm::set_stack_size(NATIVE_STACK);
         let ((jobs, inbox), (outbox, outcomes)) = (mpsc::channel(), mpsc::channel());
         let run = move || drop(serve(&extensions, inbox, &outbox).map_err(|cause| outbox.send(Err(cause))));
         thread::Builder::new().name("postgres".into()).spawn(run).map_err(describe)?;
@@ -66,6 +64,7 @@ impl Backend {
         let _ = self.jobs.send(Job::Send(messages));
         loop {
             match self.outcomes.recv_timeout(Duration::from_millis(20)) {
+                Ok(Err(cause)) if cause.contains("protocol trap") => return Err(Failure::Trapped),
                 Ok(outcome) => return outcome.map_err(Failure::Crashed),
                 Err(RecvTimeoutError::Timeout) if gives_up(start.elapsed()) => return Err(Failure::Abandoned),
                 Err(RecvTimeoutError::Timeout) => {}
@@ -84,19 +83,20 @@ fn serve(
     let profile = session::default_catalog_profile();
     let mut cluster = PreparedDatabase::prepare(DatabaseStorage::Memory, profile, "postgres").map_err(describe)?;
     let mut backend: Option<ProtocolSession> = None;
-    let stop = |backend: Option<ProtocolSession>| backend.map_or(Ok(()), |mut it| it.shutdown().map_err(describe));
     for job in jobs {
-        let output = match job {
-            Job::Start(settings) => {
-                stop(backend.take())?;
-                backend = Some(open(&cluster, &extensions, &settings)?);
-                Vec::new()
+        let outcome = match (job, &mut backend) {
+            (Job::Start(settings), backend) => {
+                // One that has crashed may not stop well, and the next recovers from that.
+                drop(backend.take().map(|mut old| old.shutdown()));
+                *backend = Some(open(&cluster, &extensions, &settings)?);
+                Ok(Vec::new())
             }
-            Job::Send(messages) => backend.as_mut().ok_or("not started")?.send_buffered(&messages).map_err(describe)?,
+            (Job::Send(messages), Some(backend)) => backend.send_buffered(&messages).map_err(describe),
+            (Job::Send(_), None) => Err("it has not started".into()),
         };
-        let _ = outcomes.send(Ok(output));
+        let _ = outcomes.send(outcome);
     }
-    stop(backend)?;
+    backend.map_or(Ok(()), |mut last| last.shutdown()).map_err(describe)?;
     cluster.release().map_err(describe)
 }
 
@@ -115,5 +115,5 @@ fn open(cluster: &PreparedDatabase, extensions: &[Extension], settings: &Setting
 }
 
 fn describe(cause: impl std::fmt::Display) -> String {
-    format!("{cause:#}")
+    format!("{cause:#}").lines().next().unwrap_or_default().to_owned()
 }

@@ -87,6 +87,11 @@ impl Journal {
         self.committed.extend(entries.map(|entry| Entry { seen: None, ..entry }));
     }
 
+    /// A number that grows with each commit.
+    pub fn commits(&self) -> usize {
+        self.committed.len()
+    }
+
     /// For an empty cluster.
     pub fn everything(&self) -> Vec<Entry> {
         self.committed.iter().chain(&self.open).cloned().collect()

@@ -1,6 +1,7 @@
 //! An ordinary session, kept up on a backend that is not one.
 //!
 //! - Each error leaks some of the backend's stack. Before that runs out, a new backend takes over the cluster.
+//! - Runaway recursion crashes it, and a new backend takes over likewise.
 //! - It heeds neither `statement_timeout` nor a cancel. A backend that overruns is left behind with its cluster.
 //! - It ignores `ALTER DATABASE ... SET` and `ALTER ROLE ... SET`, so it is restarted with those settings.
 //!
@@ -34,11 +35,20 @@ const DEFAULTS: &str = "
       and setdatabase in (0, (select oid from pg_catalog.pg_database where datname = 'postgres'))
     order by setrole, setdatabase";
 
+/// Statements that put each sequence back where it is, which a rollback does not.
+const SEQUENCES: &str = "
+    select pg_catalog.format('select pg_catalog.setval(%s, %s, %L);', oid, last_value, is_called)
+    from (select oid from pg_catalog.pg_class where relkind = 'S' and relpersistence <> 't' offset 0) as sequences,
+      pg_catalog.pg_get_sequence_data(oid)
+    where last_value is not null";
+
 pub struct Session {
     backend: Backend,
     extensions: Vec<Extension>,
     defaults: Settings,
     journal: Journal,
+    /// What [`SEQUENCES`] gave before the open transaction, and how much had been committed by then.
+    sequences: (String, usize),
     status: Status,
     /// How many this backend has raised.
     errors: u32,
@@ -51,8 +61,19 @@ pub struct Session {
 impl Session {
     pub fn start(extensions: Vec<Extension>, is_cancelled: Arc<AtomicBool>) -> Result<Self, String> {
         let backend = Backend::start(extensions.clone())?;
-        let (defaults, journal, status, errors, may_have_limit, loss) = Default::default();
-        Ok(Self { backend, extensions, defaults, journal, status, errors, may_have_limit, is_cancelled, loss })
+        let (defaults, journal, sequences, status, errors, may_have_limit, loss) = Default::default();
+        Ok(Self {
+            backend,
+            extensions,
+            defaults,
+            journal,
+            sequences,
+            status,
+            errors,
+            may_have_limit,
+            is_cancelled,
+            loss,
+        })
     }
 
     /// Makes it as good as a new one.
@@ -71,9 +92,11 @@ impl Session {
 
     fn perform(&mut self, request: Request, messages: Vec<u8>) -> Result<Reply, String> {
         if self.status != Status::Failed && self.is_due_for_renewal() {
-            self.restart().and_then(|()| self.replay(self.journal.uncommitted())).map_err(|cause| {
-                format!("has to restart after {ERRORS_UNTIL_SPENT} refused statements, and could not go on: {cause}")
-            })?;
+            self.settle();
+            self.renew().map_err(|cause| cannot_go_on("thousands of refused statements", &cause))?;
+        }
+        if self.status == Status::Idle && request.begins() && self.sequences.1 != self.journal.commits() {
+            self.sequences = (self.cells(SEQUENCES)?.collect(), self.journal.commits());
         }
         let limit = self.time_limit()?;
         self.may_have_limit |= request.mentions(TIME_LIMIT);
@@ -82,13 +105,7 @@ impl Session {
         let gives_up = |spent| limit.is_some_and(|limit| spent > limit) || spent > GRACE && is_cancelled();
         let reply = match self.exchange(messages, gives_up) {
             Ok(reply) => reply,
-            Err(Failure::Abandoned) if is_cancelled() => {
-                self.recover("57014", "canceling statement due to user request")?
-            }
-            Err(Failure::Abandoned) => self.recover("57014", "canceling statement due to statement timeout")?,
-            Err(Failure::Crashed(cause)) => {
-                self.recover("XX000", &format!("the embedded Postgres crashed: {cause}"))?
-            }
+            Err(failure) => self.recover(failure, is_cancelled())?,
         };
         self.errors += u32::from(reply.error.is_some());
         self.status = reply.status;
@@ -106,12 +123,8 @@ impl Session {
 
     /// A request of our own, which has no time limit and no place in the journal.
     fn ask(&self, request: &Request) -> Result<Reply, String> {
-        self.exchange(request.encode().map_err(|error| error.to_string())?, |_| false).map_err(
-            |failure| match failure {
-                Failure::Crashed(cause) => format!("crashed: {cause}"),
-                Failure::Abandoned => "gave no answer".into(),
-            },
-        )
+        let messages = request.encode().map_err(|error| error.to_string())?;
+        self.exchange(messages, |_| false).map_err(|_| "crashed".to_owned())
     }
 
     fn cells(&self, query: &str) -> Result<impl Iterator<Item = String> + use<>, String> {
@@ -134,9 +147,29 @@ impl Session {
         self.errors >= ERRORS_UNTIL_SPENT || self.errors >= ERRORS_UNTIL_WORN && !self.journal.holds_kept_answers()
     }
 
+    /// A backend never shuts down cleanly. Unless its work is written out, the next finds sequences that have skipped.
+    fn settle(&self) {
+        let _ = self.ask(&Request::Execute("rollback; reset session authorization; reset role; checkpoint".into()));
+    }
+
     fn restart(&mut self) -> Result<(), String> {
         (self.errors, self.may_have_limit) = (0, true);
         self.backend.restart(self.defaults.clone())
+    }
+
+    /// Goes on with a new backend in the same cluster.
+    fn renew(&mut self) -> Result<(), String> {
+        self.restart()?;
+        if self.status != Status::Idle {
+            self.ask(&Request::Execute(self.sequences.0.clone()))?;
+        }
+        self.replay(self.journal.uncommitted())
+    }
+
+    /// Goes on in a new cluster.
+    fn rebuild(&mut self) -> Result<(), String> {
+        (self.backend, self.defaults, self.errors) = (Backend::start(self.extensions.clone())?, Settings::new(), 0);
+        self.replay(self.journal.everything())
     }
 
     fn follow_defaults(&mut self) -> Result<(), String> {
@@ -146,16 +179,19 @@ impl Session {
             return Ok(());
         }
         self.defaults = defaults;
+        self.settle();
         self.restart().map_err(|cause| format!("cannot start with the database's settings: {cause}"))
     }
 
-    /// Builds everything anew, and there raises the error that the statement should have ended with.
-    fn recover(&mut self, code: &str, message: &str) -> Result<Reply, String> {
-        let rebuilt = Backend::start(self.extensions.clone()).and_then(|backend| {
-            (self.backend, self.defaults, self.errors) = (backend, Settings::new(), 0);
-            self.replay(self.journal.everything())
-        });
-        rebuilt.map_err(|cause| format!("had to restart ({message}), and could not go on: {cause}"))?;
+    /// Replaces the backend, and has the new one raise the error that a server would have.
+    fn recover(&mut self, failure: Failure, is_cancelled: bool) -> Result<Reply, String> {
+        let (code, message, outcome) = match &failure {
+            Failure::Abandoned if is_cancelled => ("57014", "canceling statement due to user request", self.rebuild()),
+            Failure::Abandoned => ("57014", "canceling statement due to statement timeout", self.rebuild()),
+            Failure::Trapped => ("54001", "stack depth limit exceeded", self.renew()),
+            Failure::Crashed(cause) => ("XX000", cause.as_str(), self.renew()),
+        };
+        outcome.map_err(|cause| cannot_go_on(&format!("\"{message}\""), &cause))?;
         let body = format!("begin raise sqlstate '{code}' using message = {}; end", quote_text(message));
         self.ask(&Request::Execute(format!("do {}", quote_text(&body))))
     }
@@ -173,6 +209,10 @@ impl Session {
         }
         Ok(())
     }
+}
+
+fn cannot_go_on(event: &str, cause: &str) -> String {
+    format!("had to restart after {event}, and could not go on: {cause}")
 }
 
 /// A time as `SHOW` gives it. Zero has no unit, and means no limit.

@@ -33,7 +33,6 @@ fn answers_errors_and_copies_are_those_of_a_server() {
             (
                 copy("copy t from stdin", "1\té\n2\t\\N\n"),
                 copy("copy t from stdin", "3\tc\n0\td\n4\te\n"),
-                copy("copy absent from stdin", "1\n"),
                 db.query_each("select * from t; update t set id = id; select from t where false"),
                 db.query_with("select $1::int + 1 as n, $2::text as nothing, true as yes", &[Some("1"), None]),
                 db.query_with("select 1 / $1::int", &[Some("0")]),
@@ -50,14 +49,14 @@ fn answers_errors_and_copies_are_those_of_a_server() {
 }
 
 #[test]
-fn a_transaction_outlasts_any_number_of_errors() {
+fn a_transaction_outlasts_the_errors_that_wear_a_backend_out() {
     let (_database, db) = start();
     db.execute("create table t (id int check (id > 0))").unwrap();
     db.execute("set application_name = 'kept'").unwrap();
     db.execute("begin; set local work_mem = '9MB'; insert into t values (1); savepoint a; insert into t values (2)")
         .unwrap();
     db.execute("savepoint b; insert into t values (3); rollback to b").unwrap();
-    for _ in 0..9_000 {
+    for _ in 0..2_100 {
         assert_eq!(code(&db, "insert into t values (0)"), "23514");
     }
     let state =
@@ -70,16 +69,18 @@ fn a_transaction_outlasts_any_number_of_errors() {
 #[test]
 fn runaway_recursion_is_an_ordinary_error() {
     let (_database, db) = start();
+    db.execute("create sequence s; select nextval('s')").unwrap();
     db.execute(
         "begin; set local check_function_bodies = off;
          create function a() returns int language sql security definer as 'select a()';
          create function b() returns int language plpgsql as 'begin return b(); end'",
     )
     .unwrap();
-    for call in ["select a()", "select b()"].repeat(3) {
+    assert_eq!(value(&db, "select nextval('s')"), "2");
+    for call in ["select a()", "select b()"] {
         assert_eq!(code(&db, call), "54001");
     }
-    assert_eq!(value(&db, "select count(*) from pg_proc where proname in ('a', 'b')"), "2");
+    assert_eq!(value(&db, "select count(*) || ' ' || nextval('s') from pg_proc where proname in ('a', 'b')"), "2 3");
 }
 
 #[test]

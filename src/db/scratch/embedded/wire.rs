@@ -1,6 +1,7 @@
 //! The few messages of Postgres's protocol that we trade with the embedded backend, all in text.
 
 use crate::db::{DbError, Fields, Rows};
+use crate::input::sql::Tokens;
 use crate::schema::Cell;
 
 #[derive(Clone)]
@@ -37,6 +38,10 @@ impl Request {
     pub fn sql(&self) -> &str {
         let (Self::Execute(sql) | Self::Query(sql) | Self::QueryWith(sql, _) | Self::CopyIn(sql, _)) = self;
         sql
+    }
+
+    pub fn begins(&self) -> bool {
+        Tokens::new(self.sql()).next().is_some_and(|first| first.is("begin") || first.is("start"))
     }
 
     pub fn mentions(&self, word: &str) -> bool {
@@ -102,6 +107,7 @@ impl Reply {
                     reply.answers.push(Rows { affected, ..std::mem::take(&mut current) });
                     reply.tags.push(tag);
                 }
+                b'I' => reply.answers.push(Rows::default()),
                 b'E' if reply.error.is_none() => reply.error = Some(error(body)?),
                 b'Z' => status = body.first(),
                 _ => {}
