@@ -36,7 +36,7 @@ fn supabases_extensions_have_stand_ins() {
 
 #[test]
 fn vector_columns_keep_their_dimensions() {
-    let (schema, _) = pull(&project(
+    let (schema, run) = pull(&project(
         "create extension vector;
          create table docs (a vector(3), b halfvec(2), c vector);
          create index on docs using hnsw (a vector_cosine_ops);
@@ -45,6 +45,7 @@ fn vector_columns_keep_their_dimensions() {
     let dimensions = |name| named(&table(&schema, "docs")["columns"], name)["type"]["vector"]["dimensions"].clone();
     assert_eq!(["a", "b", "c"].map(dimensions), [json!(3), json!(2), json!(null)]);
     assert_eq!(table(&schema, "near")["existing"]["rows"], json!([["5"]]));
+    run.never_shows("skipped");
 }
 
 #[test]
@@ -71,6 +72,15 @@ fn a_dump_from_a_newer_server_with_other_roles_is_read() {
     ));
     assert_eq!(named(&table(&schema, "t")["columns"], "size")["generated"], "length(name)");
     run.never_shows("skipped");
+}
+
+#[test]
+fn rows_for_a_platform_table_that_we_lack_are_passed_over() {
+    let (schema, run) = pull(&project(
+        "create table t (id uuid references auth.users);\nCOPY auth.newer (id) FROM stdin;\n1\n\\.\ncreate table later ();",
+    ));
+    table(&schema, "later");
+    run.says("skipped a statement");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Migration, Migrations, extensions, harmless, included_name, place, repair, supabase};
-use crate::db::{Connection, DbError, Scratch};
+use crate::db::{Connection, DbError, Fields, Scratch};
 use crate::error::{Place, SourceFile};
 use crate::input::sql::{Script, Statement, Step, Token};
 use crate::{Error, Result};
@@ -184,6 +184,9 @@ impl Session {
 
 fn send(db: &Connection, statement: &Statement<'_>) -> Result<(), DbError> {
     if let Some(data) = statement.copy_data {
+        // The driver loses the connection if a COPY is refused before it starts, so its target is tried first.
+        let trial = copy_target(statement).map(|rows| format!("select {rows} limit 0")).unwrap_or_default();
+        db.execute(&trial).map_err(|error| Fields { position: None, ..Fields::clone(&error) })?;
         let mut copy = db.copy_in(statement.text)?;
         data.as_bytes().chunks(1 << 16).try_for_each(|chunk| copy.send(chunk.to_vec()))?;
         copy.finish().map(drop)
@@ -192,6 +195,15 @@ fn send(db: &Connection, statement: &Statement<'_>) -> Result<(), DbError> {
     } else {
         db.execute(statement.text)
     }
+}
+
+/// `a, b from t`, for `COPY t (a, b) FROM stdin`.
+fn copy_target(statement: &Statement<'_>) -> Option<String> {
+    let tokens = &statement.tokens[1..statement.tokens.iter().position(|token| token.is("from"))?];
+    let mut parts = tokens.split(|token| token.is("(") || token.is(")"));
+    let mut text = || parts.next().unwrap_or_default().iter().map(|token| token.text).collect::<String>();
+    let (table, columns) = (text(), text());
+    Some(format!("{columns} from {table}"))
 }
 
 /// Most migration tools put a transaction around each file, and some statements make sense only inside one.

@@ -88,11 +88,14 @@ pub fn concerns_the_server(statement: &Statement<'_>) -> bool {
     }
 }
 
-/// Failures that are not worth a note: settings of another version, and things that the platform has made already.
+/// Failures that are not worth a note: settings of another version, things that the platform has made already, and
+/// indexes that a stand-in lacks.
 pub fn is_noise(statement: &Statement<'_>, error: &DbError) -> bool {
     let exists_already = ["42710", "42P06"].contains(&error.code.as_str());
     let is_shared = statement.starts_with_any(&["create role", "create user", "create extension", "create schema"]);
-    exists_already && is_shared || statement.starts_with("set") && error.code == "42704"
+    let lacks_index = ["hnsw", "ivfflat", "geometry", "geography"].iter().any(|name| error.message.contains(name));
+    let is_optional = statement.starts_with("set") || statement.starts_with("create index") && lacks_index;
+    exists_already && is_shared || is_optional && error.code == "42704"
 }
 
 pub fn is_missing_object(error: &DbError) -> bool {
