@@ -6,6 +6,8 @@ mod data_files;
 mod docs;
 mod layers;
 mod library;
+#[cfg(unix)]
+mod limits;
 mod load;
 mod modes;
 mod output;

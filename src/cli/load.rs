@@ -95,11 +95,12 @@ impl Load {
 
     /// `None` if an API was named, and nothing tells which database is behind it.
     fn destination(&self, project: &Project, api: Option<&Api>) -> Result<Option<Destination>> {
-        let is_unknown = |api| self.database.named().is_none() && !LocalSupabase::of_project(&project.root).serves(api);
-        if api.is_some_and(is_unknown) {
+        if let (Some(api), None) = (api, self.database.named())
+            && !LocalSupabase::of_project(&project.root)?.serves(api)
+        {
             return Ok(None);
         }
-        Destination::parse(&self.database.url(project)).map(Some)
+        Destination::parse(&self.database.url(project)?).map(Some)
     }
 }
 

@@ -37,13 +37,14 @@ impl DatabaseArgs {
         self.db.as_deref().filter(|url| !url.trim().is_empty()).or(has_variables.then_some("postgres://"))
     }
 
-    pub fn url(&self, project: &Project) -> String {
-        self.named().map_or_else(|| LocalSupabase::of_project(&project.root).database_url(), str::to_owned)
+    pub fn url(&self, project: &Project) -> Result<String> {
+        let local = || Ok(LocalSupabase::of_project(&project.root)?.database_url());
+        self.named().map_or_else(local, |url| Ok(url.to_owned()))
     }
 
     /// A Postgres database that may be connected to.
     pub fn postgres(&self, project: &Project) -> Result<Address> {
-        let address = Address::parse(&self.url(project))?;
+        let address = Address::parse(&self.url(project)?)?;
         self.permission(project).check(&address.remote_hosts())?;
         Ok(address)
     }

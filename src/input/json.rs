@@ -24,16 +24,32 @@ impl<'a> Reader<'a> {
         if self.peek().is_some() { Err(self.expected("the end of the file")) } else { Ok(node) }
     }
 
-    /// The next byte that is not white space.
+    /// The next byte that is neither white space nor in a comment.
     pub fn peek(&mut self) -> Option<u8> {
         loop {
             match *self.rest.as_bytes().first()? {
                 b'\n' => (self.line, self.column) = (self.line + 1, 1),
                 b' ' | b'\t' | b'\r' => self.column += 1,
+                b'/' if self.skip_comment() => continue,
                 byte => return Some(byte),
             }
             self.rest = &self.rest[1..];
         }
+    }
+
+    /// Editors allow comments in JSON, and so does Supabase's `config.jsonc`.
+    fn skip_comment(&mut self) -> bool {
+        let length = match self.rest.split_at_checked(2) {
+            Some(("//", rest)) => Some(2 + rest.find('\n').unwrap_or(rest.len())),
+            Some(("/*", rest)) => rest.find("*/").map(|end| end + 4),
+            _ => None,
+        };
+        let Some(comment) = length.map(|length| self.take(length)) else { return false };
+        if let Some((_, last_line)) = comment.rsplit_once('\n') {
+            self.line += comment.matches('\n').count() as u32;
+            self.column = last_line.chars().count() as u32 + 1;
+        }
+        true
     }
 
     /// Reads a value that stands inside `depth` lists and maps.

@@ -2,6 +2,8 @@
 
 pub mod data;
 mod emit;
+#[cfg(test)]
+pub mod fuzz;
 mod json;
 mod node;
 pub mod sql;

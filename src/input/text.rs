@@ -65,6 +65,10 @@ pub(super) fn decode_exactly(name: &str, bytes: Vec<u8>) -> Result<String> {
             Err(error) => decode_legacy(name, error.as_bytes(), error.utf8_error().valid_up_to())?,
         },
     };
+    if text.starts_with("```") {
+        return Err(Error::input(format!("{name} starts with a Markdown code fence"))
+            .help("remove the lines of ``` at its start and end"));
+    }
     if text.contains('\0') { Err(not_text(name, BINARY)) } else { Ok(text) }
 }
 
@@ -148,5 +152,17 @@ mod tests {
         assert!(mixed.contains("mixes UTF-8") && mixed.contains("a.txt:2"), "{mixed}");
         assert!(decoded(b"\xcc\xee\xf1\xea\xe2\xe0").unwrap_err().message().contains("encoding is not"));
         assert!(decoded(b"PK\x03\x04\0\0\x08\xff").unwrap_err().message().contains("binary"));
+    }
+
+    #[test]
+    fn text_pasted_with_its_code_fence_is_refused_for_that() {
+        assert!(decoded("```yaml\na: 1\n```\n").unwrap_err().message().contains("code fence"));
+    }
+
+    #[test]
+    fn a_file_past_the_limit_is_refused_unread() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        file.as_file().set_len(LARGEST_FILE + 1).unwrap();
+        assert!(read_text(file.path()).unwrap_err().message().contains("limit of 1 GiB"));
     }
 }

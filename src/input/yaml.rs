@@ -21,10 +21,11 @@ pub fn read(path: &Path) -> Result<Node> {
 
 /// Parses one YAML or JSON document. An empty one is null.
 pub fn parse(file: &Arc<SourceFile>) -> Result<Node> {
-    if !file.text.trim_start().starts_with(['{', '[']) {
+    if !["{", "[", "//", "/*"].iter().any(|start| file.text.trim_start().starts_with(start)) {
         return Builder::new(file).document();
     }
-    json::Reader::new(file).document().or_else(|error| match file.name.to_lowercase().ends_with(".json") {
+    let name = file.name.to_lowercase();
+    json::Reader::new(file).document().or_else(|error| match name.ends_with(".json") || name.ends_with(".jsonc") {
         true => Err(error),
         false => Builder::new(file).document(),
     })
@@ -79,6 +80,9 @@ impl<'a> Builder<'a> {
             return too_deep(&place);
         }
         let error = Error::input(format!("invalid YAML: {}", cause.info())).at(&place);
+        if let Some(line) = self.file.text.lines().take(place.line as usize + 1).position(has_false_space) {
+            return error.help(format!("line {} has a no-break space where YAML needs a plain one", line + 1));
+        }
         match self.file.text.lines().nth(cause.marker().line().saturating_sub(1)).unwrap_or_default() {
             line if line.trim_start_matches(' ').starts_with('\t') => error.help("indent with spaces, not tabs"),
             line if line.contains("{{") => error.help(QUOTE_TEMPLATES),
@@ -168,6 +172,11 @@ impl<'a> Builder<'a> {
     }
 }
 
+/// Text that was copied from a web page has these, and they look like any other space.
+fn has_false_space(line: &str) -> bool {
+    line.trim_start_matches([' ', '-']).starts_with('\u{a0}') || line.contains(":\u{a0}")
+}
+
 const QUOTE_TEMPLATES: &str = "put text that starts with `{{` in quotes";
 
 #[derive(Clone, Copy)]
@@ -232,6 +241,8 @@ mod tests {
             ("a.yaml", "a:\n\tb: 1\n\tc: 2", ["not tabs", "a.yaml:2"]),
             ("a.yaml", "a: 1\n---\nb: 2", ["second YAML document", "a.yaml:3"]),
             ("a.yaml", "a: &a [*a]", ["inside the value", "a.yaml:1"]),
+            ("a.yaml", "a:\u{a0}1\nb: 2", ["line 1 has a no-break space", "a.yaml:2"]),
+            ("a.json", "// a\n{/* b\n */ \"a\" 1}", ["expected `:`", "a.json:3:9"]),
             ("a.json", "{\"a\": 1\n \"b\": 2}", ["expected `,` or `}`", "a.json:2:2"]),
         ] {
             let refusal = refusal(name, text);

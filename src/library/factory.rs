@@ -173,7 +173,7 @@ impl Setting {
         let own = recipe_of(project, schema, place);
         let rules = match self {
             Self::Value(column, value) => {
-                let source = Some(Source::Value(Literal::Json(value.clone()?)));
+                let source = Some(Source::Value(Literal::Json(value.clone()?.into())));
                 vec![(Name::from(column.clone()), ColumnRule { source, ..ColumnRule::default() })]
             }
             Self::Trait(name) => match own.traits.iter().find(|(known, _)| known.value == *name) {

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::input::read_text;
+use crate::Result;
+use crate::source::supabase_config;
 
 const DEFAULT_DATABASE_PORT: u16 = 54322;
 const DEFAULT_API_PORT: u16 = 54321;
@@ -14,16 +15,13 @@ pub struct LocalSupabase {
 }
 
 impl LocalSupabase {
-    pub fn of_project(root: &Path) -> Self {
-        let read = |name| read_text(&root.join("supabase").join(name)).ok();
-        let from_json = || serde_json::from_str(&without_comments(&read("config.jsonc")?.text)).ok();
-        let from_toml = || serde_json::to_value(toml::from_str::<toml::Table>(&read("config.toml")?.text).ok()?).ok();
-        let config: serde_json::Value = from_json().or_else(from_toml).unwrap_or_default();
+    pub fn of_project(root: &Path) -> Result<Self> {
+        let config = supabase_config(&root.join("supabase"))?;
         let port = |section: &str| u16::try_from(config[section]["port"].as_u64()?).ok();
-        Self {
+        Ok(Self {
             database_port: port("db").unwrap_or(DEFAULT_DATABASE_PORT),
             api_port: port("api").unwrap_or(DEFAULT_API_PORT),
-        }
+        })
     }
 
     pub fn database_url(&self) -> String {
@@ -35,27 +33,6 @@ impl LocalSupabase {
     }
 }
 
-/// JSON from JSONC, which also allows a comma after the last item.
-fn without_comments(mut jsonc: &str) -> String {
-    let (mut json, mut in_string) = (String::new(), false);
-    while let Some(c) = jsonc.chars().next() {
-        let end_of = |mark: &str| jsonc[2..].find(mark).map_or(jsonc.len(), |end| end + 2 + mark.len());
-        let (length, is_kept) = match c {
-            '\\' => (jsonc.chars().take(2).map(char::len_utf8).sum(), true),
-            '/' if !in_string && jsonc.starts_with("//") => (end_of("\n"), false),
-            '/' if !in_string && jsonc.starts_with("/*") => (end_of("*/"), false),
-            _ => (c.len_utf8(), true),
-        };
-        in_string ^= c == '"';
-        if !in_string && matches!(c, '}' | ']') {
-            json.truncate(json.trim_end().trim_end_matches(',').len());
-        }
-        json.push_str(if is_kept { &jsonc[..length] } else { "" });
-        jsonc = &jsonc[length..];
-    }
-    json
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -64,7 +41,7 @@ mod tests {
         let root = tempfile::tempdir().unwrap();
         std::fs::create_dir(root.path().join("supabase")).unwrap();
         std::fs::write(root.path().join("supabase").join(name), text).unwrap();
-        LocalSupabase::of_project(root.path())
+        LocalSupabase::of_project(root.path()).unwrap()
     }
 
     #[test]

@@ -11,6 +11,8 @@ mod columns;
 mod criteria;
 mod denial;
 mod extract;
+#[cfg(test)]
+mod fuzz;
 pub mod history;
 mod http;
 mod identity;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::literal::{DateOrder, DecimalMark};
+use super::literal::{DateOrder, DecimalMark, shown};
 use super::{GivenRow, Literal, Name, Spelling, keys, layers, pieces};
 use crate::error::Place;
 use crate::input::data::{self, Field, Records};
@@ -94,10 +94,10 @@ impl Literal {
             Field::Missing => None,
             Field::Null => Some(Self::Null),
             Field::Text(text) => Some(Self::Text(text)),
-            Field::Typed(json) => Some(Self::Json(*json)),
+            Field::Typed(json) => Some(Self::Json(json)),
             Field::Computed(sql) if is_fresh_each_time(&sql) => None,
             Field::Computed(sql) => {
-                return Err(Error::input(format!("`{sql}` is not a plain value"))
+                return Err(Error::input(format!("{} is not a plain value", shown(&sql)))
                     .help("write the value itself, or DEFAULT to have one generated"));
             }
         })

@@ -1,75 +1,13 @@
-//! Damages sound files at random: every reader must answer with a result or an error that it can print.
-//!
-//! `SEED_FUZZ_ROUNDS=200000 cargo test --lib recipe::fuzz` looks harder.
-
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
+//! Damaged seed files, data files, values and patterns are read or refused.
 
 use super::{Literal, SeedFile, Spelling, cell_text};
+use crate::expr::Matcher;
 use crate::input::data::{self, Syntax};
+use crate::input::fuzz::fuzz;
 use crate::input::{decode, source, yaml};
+use crate::json_schema::Regex;
 use crate::schema::Type;
-
-const SHRAPNEL: &[&str] = &[
-    "\"",
-    "'",
-    "\\",
-    "\\u",
-    "\\x",
-    "{{",
-    "}}",
-    "{",
-    "}",
-    "[",
-    "]",
-    "(",
-    ")",
-    ",",
-    ";",
-    ":",
-    "::",
-    ".",
-    "..",
-    "-",
-    "$$",
-    "/*",
-    "`",
-    "\n",
-    "\r",
-    "\t",
-    " ",
-    "&a ",
-    "*a",
-    "<<: ",
-    "é",
-    "日",
-    "0",
-    "99999999999999999999",
-    "e",
-    "null",
-    "sep=",
-];
-
-/// Calls `read` with damaged copies of the samples.
-fn fuzz(samples: &[&str], read: impl Fn(&str) -> crate::Result<()>) {
-    let rounds = std::env::var("SEED_FUZZ_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
-    let mut random = ChaCha8Rng::seed_from_u64(1);
-    let mut below = |limit: usize| random.next_u32() as usize % limit;
-    let mut refused = 0;
-    for round in 0..rounds {
-        let mut text: Vec<char> = samples[round % samples.len()].chars().collect();
-        for _ in 0..=below(4) {
-            let start = below(text.len() + 1);
-            let end = (start + [0, 0, 1, 8, usize::MAX / 2][below(5)]).min(text.len());
-            text.splice(start..end, SHRAPNEL[below(SHRAPNEL.len())].chars());
-        }
-        let text: String = text.into_iter().collect();
-        let outcome =
-            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(&text).map_err(|it| it.to_string())));
-        refused += usize::from(outcome.unwrap_or_else(|_| panic!("panicked on {text:?}")).is_err());
-    }
-    assert!(0 < refused && refused < rounds, "{refused} of {rounds} were refused");
-}
+use crate::values::Pattern;
 
 #[test]
 fn seed_files() {
@@ -85,7 +23,7 @@ tables:
     rows: {r: {a: ["{{rows.t[0].a}}"], b: "{{users.ada.id}}", $traits: x}}
     columns: {a: {one_of: {x: 1}}, b: {normal: {mean: 1, deviation: 2}}}
 "#;
-    fuzz(&[sample], |text| {
+    fuzz(1500, &[sample], |text| {
         let document = yaml::parse(&source("a.yaml", text))?;
         let mut written = String::new();
         document.write_yaml(0, &mut written);
@@ -100,23 +38,38 @@ fn data_files() {
                copy s.\"T\" (a, b) from stdin;\n\\101\t\\N\n\\.\n";
     for (syntax, sample) in [
         (Syntax::Csv, "A title\n\na; b\n1,5; \"x\"\"\ny\"\n;\n"),
-        (Syntax::Json, r#"{"t": [{"a": -1.5e3, "b": ["\ud83d\ude00", {"c": null}]}]}"#),
+        (Syntax::Json, r#"/* a */ {"t": [{"a": -1.5e3, "b": ["\ud83d\ude00", {"c": null}]}]}"#),
         (Syntax::Ndjson, "{\"table\": \"t\", \"row\": {\"a\": true}}\n{\"b\": \"\"}\n"),
+        (Syntax::Yaml, "t:\n  - &a {a: 007, b: [no, ~]}\n  - <<: *a\n    c: |\n      x\n"),
         (Syntax::Sql, sql),
     ] {
         let read = |text: &str| data::parse(&decode("a".into(), text.into())?, syntax, &data::Options::default());
-        fuzz(&[sample], |text| read(text).map(drop));
+        fuzz(1500, &[sample], |text| read(text).map(drop));
     }
 }
 
 #[test]
 fn values() {
     let samples =
-        ["Sat, 14th March 2026 2:30 PM +01:00", "2026年3月4日", "31/12/2025", "-1.234,50", "1 000", "[1, [\"2\"]]"];
+        ["Sat, 14th March 2026 2:30 PM +01:00", "2026年3月4日", "31/12/2025", "-1.234,50", "1 000", "[[1], [\"2\"]]"];
     let types = [Type::TIMESTAMPTZ, Type::Date, Type::Numeric(Some((8, 2))), Type::INT, Type::Array(Type::INT.into())];
-    fuzz(&samples, |text| {
+    fuzz(1500, &samples, |text| {
         let cells = types.each_ref().map(|ty| cell_text(&Literal::Text(text.into()), ty, &Spelling::default()));
         cells.into_iter().reduce(Result::or).unwrap().map(drop)
+    });
+}
+
+#[test]
+fn patterns_in_each_dialect() {
+    let shared = r"^(?:[a-c\d-]{1,3}|(é+?))\.[^]x]*(?=\w)\S$";
+    let postgres = r"(?i)\m[[:alpha:]_]\y(a)\1\x41\Z";
+    fuzz(300, &[shared, postgres], |text| {
+        let matcher = Matcher::regex(text, "").map_err(|_| "refused")?;
+        let _ = (matcher.is_match("aé.1x"), Pattern::new(matcher.source()));
+        Matcher::like(text, "i").map(drop).map_err(|_| "refused")
+    });
+    fuzz(300, &[shared, r"\p{L}\u00e9[\b\-\W]\/(?<n>a)\k<n>{,"], |text| {
+        Pattern::new(Regex::try_from(text.to_owned())?.translated()).map(drop)
     });
 }
 

@@ -8,7 +8,7 @@ pub fn literal(node: &Node) -> Result<Literal> {
     let literal = match &node.kind {
         _ if node.is_null() => Literal::Null,
         Kind::Scalar { text, .. } => Literal::Text(text.clone()),
-        Kind::List(_) | Kind::Map(_) => Literal::Json(node.to_json()),
+        Kind::List(_) | Kind::Map(_) => Literal::Json(node.to_json().into()),
     };
     with_references(literal).map_err(|error| error.at(&node.place))
 }

@@ -55,7 +55,7 @@ fn auth_users(table: &Table, recipe: &Recipe, signup_keys: &[String]) -> Result<
         ("email", Some(Source::Generator("email".to_owned().into()))),
         ("encrypted_password", fixed(&shared_hash)),
         ("email_confirmed_at", derived("created_at")),
-        ("raw_app_meta_data", Some(Source::Value(Literal::Json(app_metadata(&Map::new()))))),
+        ("raw_app_meta_data", Some(Source::Value(Literal::Json(app_metadata(&Map::new()).into())))),
         (METADATA, None),
         ("created_at", None),
         ("updated_at", None),
@@ -70,8 +70,8 @@ fn auth_users(table: &Table, recipe: &Recipe, signup_keys: &[String]) -> Result<
         let mut row = named_row(table, user);
         let metadata = named_metadata(user, signup_keys);
         let mut values = vec![
-            ("raw_app_meta_data", Literal::Json(app_metadata(&user.app_metadata))),
-            (METADATA, Literal::Json(metadata.into())),
+            ("raw_app_meta_data", Literal::Json(app_metadata(&user.app_metadata).into())),
+            (METADATA, Literal::Json(Box::new(metadata.into()))),
         ];
         if let Some(password) = &user.password {
             values.push(("encrypted_password", Literal::Text(hash(recipe, password)?)));

@@ -8,6 +8,9 @@ use crate::schema::{Companion, Origin, Schema, Table};
 pub fn check(schema: &Schema) -> Result<(), String> {
     let mut tables = HashMap::new();
     for table in &schema.tables {
+        if table.name.is_empty() {
+            return Err("a table has no name".into());
+        }
         if tables.insert(table.id(), table).is_some() {
             return Err(format!("there are two tables named {}", table.id()));
         }

@@ -4,6 +4,8 @@ pub mod api;
 mod cache;
 mod catalog;
 pub mod ddl;
+#[cfg(test)]
+mod fuzz;
 mod integrity;
 mod locate;
 mod migrations;
@@ -18,7 +20,7 @@ mod template;
 use std::path::{Path, PathBuf};
 
 pub use locate::Source;
-pub use migrations::{Migrated, Migrations};
+pub use migrations::{Migrated, Migrations, supabase_config};
 pub use postgres::{read_database, read_migrations};
 
 use self::snapshot::Snapshot;

@@ -45,7 +45,7 @@ fn literal(json: &Json, ty: &Type) -> String {
             format!("({})", list(&mut texts))
         }
         (Json::Object(_), Type::Hstore) => {
-            let text = cell_text(&Literal::Json(json.clone()), ty, &Spelling::default());
+            let text = cell_text(&Literal::Json(json.clone().into()), ty, &Spelling::default());
             text.ok().flatten().unwrap_or_else(|| json.to_string())
         }
         _ => json.to_string(),

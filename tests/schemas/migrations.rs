@@ -114,7 +114,7 @@ fn declared_schemas_apply_in_the_configured_order() {
     let sandbox = Sandbox::new();
     sandbox.write("supabase/schemas/a.sql", "create table a () inherits (z);");
     sandbox.write("supabase/schemas/base/z.sql", "create table z ();");
-    let config = "# schema_paths = []\nschema_paths = [\n  \"./schemas/base/*.sql\",\n  \"./schemas/*.sql\",\n]";
+    let config = "[db.migrations]\n# schema_paths = []\nschema_paths = [\n  \"./schemas/base/*.sql\",\n  \"./schemas/*.sql\",\n]";
     let (schema, _) = pull(sandbox.write("supabase/config.toml", config));
     assert_eq!(names(&schema["tables"]), ["a", "identities", "users", "z"]);
 }

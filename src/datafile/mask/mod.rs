@@ -90,7 +90,10 @@ impl Mask {
         };
         let changed = self.json(&mut json, is_personal, personal::is_of_people(&column.name, std::iter::empty()));
         changed.then(|| {
-            cell_text(&Literal::Json(json.clone()), ty, &Spelling::default()).ok().flatten().unwrap_or(json.to_string())
+            cell_text(&Literal::Json(json.clone().into()), ty, &Spelling::default())
+                .ok()
+                .flatten()
+                .unwrap_or(json.to_string())
         })
     }
 

@@ -5,9 +5,8 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use super::{EXPRESSIONS, Table, entries, fields, type_named};
 use crate::expr::{CompileError, MAX_DEPTH, MAX_SOURCE, Value, syntax};
+use crate::input::fuzz::rounds;
 use crate::schema::{Function, Type};
-
-const ROUNDS: usize = 10;
 
 /// Replaces a short stretch of `text` with a stretch of `donor`, or with something awkward.
 fn mutate(text: &str, donor: &str, random: &mut ChaCha8Rng) -> String {
@@ -23,7 +22,7 @@ fn mutate(text: &str, donor: &str, random: &mut ChaCha8Rng) -> String {
 }
 
 #[test]
-fn mutated_expressions_never_panic() {
+fn fuzzed_expressions_never_panic() {
     let table = Table::new(
         "i int4;j int4;b int8;n numeric;f float8;t text;u text;v text;d date;tz timestamptz;iv interval;ints int4[];doc jsonb",
     );
@@ -45,7 +44,7 @@ fn mutated_expressions_never_panic() {
     let row: Vec<_> = cells.iter().map(|&cell| Some(cell.to_owned())).collect();
     let sources: Vec<&str> = entries(EXPRESSIONS).flatten().collect();
     let (mut random, mut evaluated) = (ChaCha8Rng::seed_from_u64(1), 0);
-    for source in sources.iter().cycle().take(sources.len() * ROUNDS) {
+    for source in sources.iter().cycle().take(sources.len() * rounds(10)) {
         let donor = sources[random.next_u32() as usize % sources.len()];
         if let Ok(compiled) = table.compile(&mutate(source, donor, &mut random)) {
             evaluated += usize::from(compiled.expr.eval(&row).is_ok());
@@ -55,11 +54,11 @@ fn mutated_expressions_never_panic() {
 }
 
 #[test]
-fn mutated_values_that_are_read_can_be_written_and_read_again() {
+fn fuzzed_values_that_are_read_can_be_written_and_read_again() {
     let mut random = ChaCha8Rng::seed_from_u64(2);
     for line in entries(include_str!("literals.txt")) {
         let ty = type_named(line[0]);
-        for text in line[1..].iter().cycle().take(line.len() * ROUNDS * 5) {
+        for text in line[1..].iter().cycle().take(line.len() * rounds(50)) {
             let mutant = mutate(text, line[1], &mut random);
             if let Ok(value) = Value::parse(&mutant, &ty) {
                 let written = value.text(&ty);
@@ -75,11 +74,11 @@ fn mutated_values_that_are_read_can_be_written_and_read_again() {
 }
 
 #[test]
-fn mutated_function_bodies_never_panic() {
+fn fuzzed_function_bodies_never_panic() {
     let mut random = ChaCha8Rng::seed_from_u64(3);
     for body in include_str!("schema.sql").split("$$").skip(1).step_by(2) {
         let readable =
-            (0..ROUNDS * 30).filter(|_| syntax::parse_plpgsql(&mutate(body, body, &mut random)).is_ok()).count();
+            (0..rounds(300)).filter(|_| syntax::parse_plpgsql(&mutate(body, body, &mut random)).is_ok()).count();
         assert!(readable > 0, "{body}");
     }
 }

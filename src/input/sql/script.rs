@@ -113,7 +113,6 @@ impl<'a> Iterator for Script<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::values::StreamKey;
 
     fn split(sql: &str) -> Vec<&str> {
         Script::new(sql).statements().map(|statement| statement.text).collect()
@@ -146,19 +145,5 @@ mod tests {
             panic!("{steps:?}")
         };
         assert_eq!((copy.copy_data, select.text), (Some("1\tit's;\n\\N\n"), "select 1"));
-    }
-
-    #[test]
-    fn any_text_splits_without_a_panic() {
-        let pieces =
-            ["'", "\"", "$", "$a$", "\\", "\\.", "\n", ";", "(", ")", "/*", "*/", "--", "e", "é", " copy from stdin "];
-        let mut draw = StreamKey::root("split").draw();
-        for _ in 0..20_000 {
-            let sql: String = (0..draw.below(12)).map(|_| *draw.pick(&pieces)).collect();
-            assert!(Script::new(&sql).count() <= sql.len());
-            for token in crate::input::sql::tokens_with_bodies(&sql) {
-                assert!(token.name().or(token.string()).unwrap_or_default().len() <= token.text.len());
-            }
-        }
     }
 }

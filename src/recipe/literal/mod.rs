@@ -169,7 +169,8 @@ fn expectation(ty: &Type) -> &'static str {
     }
 }
 
-fn shown(text: &str) -> String {
+/// A value in a message, cut short if it is long.
+pub(super) fn shown(text: &str) -> String {
     const LONGEST: usize = 60;
     match text.char_indices().nth(LONGEST) {
         Some((end, _)) => format!("`{}...`", &text[..end]),

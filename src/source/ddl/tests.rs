@@ -100,14 +100,14 @@ fn a_mistake_is_shown_at_its_line() {
 }
 
 #[test]
-fn any_text_is_read_without_a_panic() {
+fn fuzzed_words_are_read_without_a_panic() {
     let starts = ["create table t (a ", "alter table u ", "insert into u ", "create table t (a int check ("];
     let pieces: Vec<&str> = "( ) , ; a u 1 1e ' \" ` [ é /* */ /*! - . not in case when end between and check default \
         unique primary key references add drop rename to change values select * from decimal bit if( delimiter"
         .split(' ')
         .collect();
     let mut draw = StreamKey::root("ddl").draw();
-    for _ in 0..20_000 {
+    for _ in 0..crate::input::fuzz::rounds(5_000) {
         let words: Vec<&str> = (0..draw.below(9)).map(|_| *draw.pick(&pieces)).collect();
         let sql =
             format!("create table u (a int); insert into u values (1); {}{}))", draw.pick(&starts), words.join(" "));

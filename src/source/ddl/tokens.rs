@@ -187,7 +187,8 @@ impl<'a> Cursor<'a> {
 
     /// Moves past a token, or past a whole group in parentheses.
     pub fn skip(&mut self) {
-        if self.group().is_err() {
+        // Making an error costs a pass over the file, to find its line.
+        if !self.sees("(") || self.group().is_err() {
             self.take();
         }
     }

@@ -1,6 +1,7 @@
 //! Migrations: finds them, orders them, and applies them to a throwaway database.
 
 mod apply;
+mod config;
 mod extensions;
 mod harmless;
 mod layout;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 use sha2::{Digest, Sha256};
 
 pub use self::apply::Migrated;
+pub use self::config::read as supabase_config;
 use self::supabase::Supabase;
 use crate::error::{Place, SourceFile};
 use crate::input::sql::{Kind, Script, Statement, Step};
@@ -40,11 +42,11 @@ impl Migrations {
             return Err(Error::input(format!("{} holds no SQL migrations", path.display()))
                 .help("name the folder with the .sql files, a dump, or the URL of a database that has the schema"));
         }
-        supabase::order_declared(path, &mut paths);
+        supabase::order_declared(path, &mut paths)?;
         paths.splice(..0, supabase::roles_file(path));
         let scripts = paths.iter().map(|path| Migration::open(path, &mut 0)).collect::<Result<_>>()?;
         let mut migrations = Self { scripts, supabase: None };
-        migrations.supabase = Supabase::detect(path, migrations.statements());
+        migrations.supabase = Supabase::detect(path, migrations.statements())?;
         Ok(migrations)
     }
 

@@ -2,14 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::extensions;
+use super::{config, extensions};
+use crate::Result;
 use crate::db::{Connection, DbError};
 use crate::input::sql::{self, Statement};
 
 /// The real extensions that every project starts with.
 pub const EXTENSIONS: &[&str] = &["pgcrypto", "uuid-ossp"];
-
-const CONFIG_FILES: [&str; 2] = ["config.toml", "config.jsonc"];
 
 /// What only the platform provides.
 const PLATFORM_NAMES: &[(&str, &[&str])] = &[
@@ -30,9 +29,9 @@ pub struct Supabase {
 
 impl Supabase {
     /// By where the SQL at `path` lies, or else by what it uses.
-    pub fn detect<'a>(path: &Path, statements: impl Iterator<Item = Statement<'a>>) -> Option<Self> {
-        let Some(folder) = project_folder(path) else { return Self::used_by(statements) };
-        Some(Self { exposes_new_tables: !opts_out_of_grants(&configuration(&folder)) })
+    pub fn detect<'a>(path: &Path, statements: impl Iterator<Item = Statement<'a>>) -> Result<Option<Self>> {
+        let Some(folder) = project_folder(path) else { return Ok(Self::used_by(statements)) };
+        Ok(Some(Self { exposes_new_tables: config::read(&folder)?["api"]["auto_expose_new_tables"] != false }))
     }
 
     /// SQL that makes its own `auth.users` is a full dump, or another product. `IF NOT EXISTS` beside other uses of
@@ -78,8 +77,8 @@ fn platform_name(tokens: &[sql::Token<'_>]) -> Option<(&'static str, &'static st
 /// The `supabase` folder that `path` is in. One of another name counts if the CLI's configuration is in it.
 fn project_folder(path: &Path) -> Option<PathBuf> {
     let is_configured = |folder: &Path| {
-        let config = configuration(folder);
-        config.contains("project_id") && config.contains("major_version")
+        let config = config::read(folder).unwrap_or_default();
+        !config["project_id"].is_null() && !config["db"]["major_version"].is_null()
     };
     let path = path.canonicalize().ok()?;
     let mut nearby = path.ancestors().filter(|folder| folder.is_dir()).take(2);
@@ -93,16 +92,16 @@ pub fn roles_file(migrations: &Path) -> Option<PathBuf> {
 }
 
 /// Puts the files of a declarative `supabase/schemas` folder in the order that `schema_paths` gives, if it gives one.
-pub fn order_declared(folder: &Path, files: &mut [PathBuf]) {
-    let Some(project) = folder.parent().filter(|_| folder.ends_with("schemas")) else { return };
-    let config = configuration(project);
-    let list = setting(&config, "schema_paths").and_then(|rest| rest.split(']').next()).unwrap_or_default();
-    let patterns: Vec<&str> =
-        list.split(['"', '\'']).skip(1).step_by(2).map(|it| it.trim_start_matches("./")).collect();
+pub fn order_declared(folder: &Path, files: &mut [PathBuf]) -> Result<()> {
+    let Some(project) = folder.parent().filter(|_| folder.ends_with("schemas")) else { return Ok(()) };
+    let config = config::read(project)?;
+    let list = config["db"]["migrations"]["schema_paths"].as_array().into_iter().flatten();
+    let patterns: Vec<&str> = list.filter_map(|pattern| Some(pattern.as_str()?.trim_start_matches("./"))).collect();
     files.sort_by_cached_key(|file| {
         let name = file.strip_prefix(project).unwrap_or(file).to_string_lossy().replace('\\', "/");
         patterns.iter().position(|pattern| is_matched(pattern, &name)).unwrap_or(usize::MAX)
     });
+    Ok(())
 }
 
 /// A pattern with `*` in it, which may also name a folder around the file.
@@ -110,22 +109,6 @@ fn is_matched(pattern: &str, name: &str) -> bool {
     let mut pieces = pattern.split('*');
     let start = pieces.next().and_then(|piece| name.strip_prefix(piece));
     start.and_then(|rest| pieces.try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1))).is_some()
-}
-
-/// The text of the CLI's configuration without its comment lines; empty if there is none.
-fn configuration(folder: &Path) -> String {
-    let file = CONFIG_FILES.iter().find_map(|name| crate::input::read_text(&folder.join(name)).ok());
-    let lines = file.iter().flat_map(|file| file.text.split_inclusive('\n'));
-    lines.filter(|line| !line.trim_start().starts_with(['#', '/'])).collect()
-}
-
-/// The text from a setting's value on. The two that we need are written almost alike in TOML and in JSON.
-fn setting<'a>(config: &'a str, key: &str) -> Option<&'a str> {
-    Some(config.split_once(key)?.1.trim_start_matches([' ', '"', '=', ':']))
-}
-
-fn opts_out_of_grants(config: &str) -> bool {
-    setting(config, "auto_expose_new_tables").is_some_and(|value| value.starts_with("false"))
 }
 
 #[cfg(test)]
@@ -145,9 +128,18 @@ mod tests {
     }
 
     #[test]
-    fn both_kinds_of_configuration_can_withhold_grants() {
-        assert!(opts_out_of_grants("[api]\nauto_expose_new_tables = false"));
-        assert!(opts_out_of_grants("{\n  \"auto_expose_new_tables\": false,\n}"));
-        assert!(!opts_out_of_grants("auto_expose_new_tables = true"));
+    fn the_configuration_can_withhold_grants() {
+        let root = tempfile::tempdir().unwrap();
+        let folder = root.path().join("supabase");
+        std::fs::create_dir(&folder).unwrap();
+        for (config, exposes) in [
+            ("[api]\nauto_expose_new_tables\t= false", false),
+            ("[api]\nport = 1 # auto_expose_new_tables = false", true),
+            ("[remotes.staging.api]\nauto_expose_new_tables = false", true),
+        ] {
+            std::fs::write(folder.join("config.toml"), config).unwrap();
+            let supabase = Supabase::detect(&folder, std::iter::empty()).unwrap().unwrap();
+            assert_eq!(supabase.exposes_new_tables, exposes, "{config}");
+        }
     }
 }
