@@ -140,9 +140,7 @@ impl Reader<'_> {
 
     fn name(&mut self) -> Result<String> {
         if self.takes("\"") {
-            let (name, rest) = self.0.split_once('"').ok_or_else(|| self.wanted("a closing quote"))?;
-            self.0 = rest;
-            return Ok(name.to_owned());
+            return self.quoted().ok_or_else(|| self.wanted("a closing quote"));
         }
         let ends = |&(at, c): &(usize, char)| !is_plain(c) || self.0[at..].starts_with("->");
         let end = self.0.char_indices().find(ends).map_or(self.0.len(), |(at, _)| at);
@@ -152,6 +150,20 @@ impl Reader<'_> {
         }
         self.0 = &self.0[end..];
         Ok(name.to_owned())
+    }
+
+    /// Past the opening quote. A backslash makes the next character plain, as it does for PostgREST.
+    fn quoted(&mut self) -> Option<String> {
+        let (mut name, mut rest) = (String::new(), self.0.chars());
+        loop {
+            match rest.next()? {
+                '"' => break,
+                '\\' => name.push(rest.next()?),
+                other => name.push(other),
+            }
+        }
+        self.0 = rest.as_str();
+        Some(name)
     }
 
     fn field(&mut self, column: String) -> Result<Field> {
@@ -214,7 +226,8 @@ fn is_plain(c: char) -> bool {
 
 /// A name as PostgREST and [`Field::parse`] read it.
 pub fn spelt(name: &str) -> String {
-    if name.chars().all(|c| c.is_alphanumeric() || c == '_') { name.to_owned() } else { double_quoted(name) }
+    let is_bare = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    if is_bare { name.to_owned() } else { double_quoted(name) }
 }
 
 impl fmt::Display for Selection {
@@ -257,6 +270,13 @@ mod tests {
     fn a_selection_is_written_back_without_spaces() {
         let selection = Selection::parse("id, n:name::text, data->a->>b,\n by:users!fk!inner ( *, tags() ), \"a.b\"");
         assert_eq!(selection.unwrap().to_string(), "id,n:name::text,data->a->>b,by:users!fk!inner(*,tags()),\"a.b\"");
+    }
+
+    #[test]
+    fn any_name_can_be_spelt_and_read_again() {
+        for name in ["a\"b", "a\\b", ""] {
+            assert_eq!(Field::parse(&spelt(name)).unwrap(), Field::named(name));
+        }
     }
 
     #[test]
