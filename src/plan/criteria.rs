@@ -118,7 +118,7 @@ impl Criterion {
 
     pub fn statuses(&self) -> Option<Vec<u16>> {
         let listed = text(&self.operand);
-        let status = |part: &str| part.trim().parse().ok().filter(|status| (100..600).contains(status));
+        let status = |part: &str| part.trim().parse::<u16>().ok().filter(|status| (100..600).contains(status));
         listed.trim_matches(['[', ']']).split(['|', ',']).map(status).collect()
     }
 

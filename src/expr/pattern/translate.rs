@@ -136,7 +136,7 @@ impl Translator<'_> {
     fn bound(&mut self) -> Result<(), Fault> {
         let (bound, rest) = self.rest.as_str().split_once('}').ok_or(BAD_REGEX)?;
         let numbers: Vec<u8> =
-            bound.split_terminator(',').map(str::parse).collect::<Result<_, _>>().map_err(|_| BAD_REGEX)?;
+            bound.split_terminator(',').map(str::parse::<u8>).collect::<Result<_, _>>().map_err(|_| BAD_REGEX)?;
         if numbers.len() > 2 || !numbers.is_sorted() {
             return Err(BAD_REGEX);
         }
