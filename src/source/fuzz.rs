@@ -16,7 +16,10 @@ fn scripts() {
             assert!(token.name().or(token.string()).unwrap_or_default().len() <= token.text.len());
         }
         Script::new(text).try_for_each(|step| match step {
-            Step::Statement(it) => Ok(assert_eq!(&text[it.start()..][..it.text.len()], it.text)),
+            Step::Statement(it) => {
+                assert_eq!(&text[it.start()..][..it.text.len()], it.text);
+                Ok(())
+            }
             Step::Backslash(_) => Ok(()),
             Step::Unclosed(_) => Err("unclosed"),
         })

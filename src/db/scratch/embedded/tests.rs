@@ -38,7 +38,11 @@ fn answers_errors_and_copies_are_those_of_a_server() {
                 db.query_with("select 1 / $1::int", &[Some("0")]),
                 db.execute("select nonsense"),
                 db.query_each(""),
-                db.copy_out("copy t to stdout", |row| Ok(copied.extend_from_slice(row))).is_ok(),
+                db.copy_out("copy t to stdout", |row| {
+                    copied.extend_from_slice(row);
+                    Ok(())
+                })
+                .is_ok(),
             )
         );
         (seen, copied)
