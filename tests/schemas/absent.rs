@@ -14,7 +14,10 @@ fn supabases_extensions_have_stand_ins() {
            create extension http with schema extensions;
            create extension pgjwt with schema extensions;
            create extension pgsodium; create extension pg_graphql with schema graphql; create extension wrappers;
-           create extension pg_jsonschema with schema extensions;
+           do $$ begin
+             if not exists (select from pg_available_extensions where name = 'pg_jsonschema') then raise 'absent'; end if;
+           end $$;
+           create extension if not exists pg_jsonschema with schema extensions;
            drop extension if exists pg_net; create extension pg_net with schema extensions;
            do $$ begin create extension if not exists pgmq; perform pgmq.create('jobs'); end $$;
            comment on extension pg_graphql is 'moved';

@@ -83,6 +83,9 @@ pub fn supply(db: &Connection, statement: &Statement<'_>, error: &DbError) -> Re
             .next()
             .map_or(Ok(false), |(name, schema)| install(db, &name, schema.as_deref()).map(|()| true));
     }
+    if error.code == "P0001" && statement.text.contains("pg_available_extensions") {
+        return make_available(db, statement);
+    }
     let message = error.message.replacen("extensions.", "", 1).replacen("public.", "", 1);
     let is_missed = |stand_in: &&StandIn| stand_in.missed_as.iter().any(|start| message.starts_with(start));
     let Some(stand_in) = STAND_INS.iter().find(is_missed).filter(|_| message.ends_with("does not exist")) else {
@@ -95,6 +98,21 @@ pub fn supply(db: &Connection, statement: &Statement<'_>, error: &DbError) -> Re
         false => install(db, stand_in.name, Some(schema))?,
     }
     Ok(true)
+}
+
+/// For a block that raises unless the server lists an extension. A temporary view hides the catalog's, until the file ends.
+fn make_available(db: &Connection, statement: &Statement<'_>) -> Result<bool, DbError> {
+    let strings = sql::tokens_with_bodies(statement.text).into_iter().filter_map(|token| token.string());
+    let names: Vec<String> = strings.filter(|name| has_stand_in(name)).collect();
+    let schema = statement.text.contains("extensions.") || statement.text.contains("schema extensions");
+    names.iter().try_for_each(|name| install(db, name, schema.then_some("extensions")))?;
+    db.execute(
+        "create or replace temporary view pg_available_extensions as
+         select * from pg_catalog.pg_available_extensions
+         union all select extname, extversion, extversion, '' from pg_catalog.pg_extension
+         where extname not in (select name from pg_catalog.pg_available_extensions)",
+    )?;
+    Ok(!names.is_empty())
 }
 
 fn has_stand_in(name: &str) -> bool {
