@@ -6,7 +6,7 @@
 use super::Blueprint;
 use super::bench::{Bench, Turn};
 use super::mirror::Mirror;
-use super::plan::{Action, Duty, Program, Record, Step, TablePlan, TailStep};
+use super::plan::{Action, Duty, Program, Record, TablePlan, TailStep};
 use crate::values::Draw;
 
 /// How often a step may fail before the row is given up.

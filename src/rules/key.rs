@@ -33,6 +33,16 @@ enum Part {
     Computed(Expr),
 }
 
+/// The expression behind a part that is a generated column. Where we cannot compute it, its inputs are kept apart.
+fn generation_of(table: &Table, part: &KeyPart) -> Option<KeyPart> {
+    let KeyPart::Column(name) = part else { return None };
+    let expression = table.columns[table.position(name)?].generated.clone()?;
+    let words: Vec<&str> = expression.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
+    let columns =
+        table.columns.iter().map(|column| column.name.clone()).filter(|name| words.contains(&&**name)).collect();
+    Some(KeyPart::Expression { expression, columns })
+}
+
 impl Key {
     pub fn unique(table: &Table, unique: &Unique, context: Context<'_>) -> Self {
         let parts = unique.parts.iter().map(|part| (part, "="));
@@ -59,6 +69,9 @@ impl Key {
         key.is_approximate = predicate.is_some() && key.predicate.is_none();
         key.columns = slots_of(&key.predicate);
         for (part, operator) in parts {
+            let generation = generation_of(table, part)
+                .filter(|it| matches!(it, KeyPart::Expression { expression, .. } if compile(expression).is_none()));
+            let part = generation.as_ref().unwrap_or(part);
             key.is_approximate |=
                 matches!(part, KeyPart::Expression { expression, .. } if compile(expression).is_none());
             let exprs: Vec<Expr> = match part {

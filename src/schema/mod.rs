@@ -257,7 +257,7 @@ pub struct Check {
     pub name: String,
     /// Without the word `CHECK`. In a domain, the value is `VALUE`.
     pub expression: String,
-    /// The columns that it reads; none for a domain's.
+    /// The columns that it reads; none for a domain's. References that `accepted` holds for any parent are left out.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub columns: Vec<String>,
     /// For a rule that we cannot evaluate or meet: values of `columns` (or of `VALUE`) that the database accepted.

@@ -127,7 +127,7 @@ impl<'a> Problem<'a> {
         let table = self.table(at);
         let mut rules = TableRules::compile(table, self.context());
         let is_set = |&column: &usize| self.settings[at].columns[column].is_some_and(|it| it.rule.source.is_some());
-        rules.forget_samples(|columns| columns.iter().all(is_set));
+        rules.forget_samples(|columns| !columns.is_empty() && columns.iter().all(is_set));
         for columns in &self.settings[at].unique {
             let names: Vec<String> = columns.iter().map(|&column| table.columns[column].name.clone()).collect();
             let name = format!("`unique` on {}", names.join(", "));

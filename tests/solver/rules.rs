@@ -109,6 +109,21 @@ fn the_database_is_asked_for_values_that_the_solver_cannot_find() {
 }
 
 #[test]
+fn samples_do_not_tie_a_row_to_the_parents_of_one_seed() {
+    let subject = Subject::new(
+        "create table users (id uuid primary key);
+         create function has_room(uuid) returns bool language sql as 'select count(*) < 900 from public.users';
+         create function slugged(text) returns text immutable language sql as 'select min(lower($1)) from pg_class';
+         create table notes (owner uuid not null references users check (has_room(owner)), editor uuid references users,
+           doc jsonb, check (editor is null or (doc is not null and pg_column_size(doc) < 900)),
+           status text not null, slug text generated always as (slugged(status)) stored unique)",
+    );
+    let database = subject.seeded(&["--seed", "7", "--count", "30"]);
+    assert_eq!(database.count("notes"), 30);
+    assert!(database.count("notes where editor is not null") > 15);
+}
+
+#[test]
 fn rows_whose_keys_the_migrations_drew_are_found_again() {
     let subject = Subject::new(
         "create function fresh_id() returns text language sql

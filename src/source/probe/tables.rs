@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use indexmap::IndexSet;
+
 use super::candidates::{self, Candidates};
 use super::trial::Trial;
 use super::{ENOUGH, Prober, enough_for};
@@ -36,6 +38,9 @@ impl Prober<'_> {
             for at in 0..table.checks.len() {
                 if is_opaque(table, &table.checks[at]) {
                     table.checks[at].accepted = self.search(table, &table.checks[at], &rows);
+                    if let Some(narrower) = self.without_references(table, &table.checks[at], &rows) {
+                        table.checks[at] = narrower;
+                    }
                 }
             }
             for computation in self.opaque_computations(table) {
@@ -50,12 +55,9 @@ impl Prober<'_> {
         let mut tried = BTreeSet::new();
         for _ in 0..MOST_ROUNDS {
             let mut unmet = samples::unmet_checks(schema)?;
-            // The keys of parents differ from run to run, so samples of them would be of no use.
-            let is_of_parents = |table: &Table, check: &Check| {
-                table.foreign_keys.iter().flat_map(|key| &key.columns).any(|column| check.columns.contains(column))
-            };
             unmet.retain(|&(t, c)| {
-                !is_of_parents(&schema.tables[t], &schema.tables[t].checks[c]) && tried.insert((t, c))
+                let table = &schema.tables[t];
+                !table.checks[c].columns.iter().any(|column| is_reference(table, column)) && tried.insert((t, c))
             });
             if unmet.is_empty() {
                 break;
@@ -68,6 +70,27 @@ impl Prober<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The keys of parents differ from run to run. This gives the check with samples of its other columns alone, if
+    /// some of those pass whichever parents the row has.
+    fn without_references(&self, table: &Table, check: &Check, rows: &[Row]) -> Option<Check> {
+        const PARENTS_TRIED: usize = 12;
+        let (columns, solved) = project(table, check, rows);
+        let (keys, others): (Vec<usize>, Vec<usize>) =
+            (0..columns.len()).partition(|&at| is_reference(table, &columns[at].name));
+        keys.first().and(solved.first())?;
+        let without_parents = solved.iter().filter(|row| keys.iter().any(|&at| row[at].is_none())).take(PARENTS_TRIED);
+        let trial = Trial::new(self.db, &columns, &[&check.expression]);
+        let mut samples = check.accepted.clone();
+        for parents in solved.iter().take(PARENTS_TRIED).chain(without_parents) {
+            samples.iter_mut().for_each(|sample| keys.iter().for_each(|&at| sample[at].clone_from(&parents[at])));
+            samples = trial.run(&samples).into_iter().flatten().collect();
+        }
+        let accepted: IndexSet<Vec<Cell>> =
+            samples.iter().map(|sample| others.iter().map(|&at| sample[at].clone()).collect()).collect();
+        let columns = others.iter().map(|&at| columns[at].name.clone()).collect();
+        (!accepted.is_empty()).then(|| Check { columns, accepted: accepted.into_iter().collect(), ..check.clone() })
     }
 
     fn readable_parts(&self, table: &Table, check: &Check) -> Vec<Check> {
@@ -117,6 +140,10 @@ impl Prober<'_> {
             several => candidates::search_combinations(several, &solved, &trial, enough),
         }
     }
+}
+
+fn is_reference(table: &Table, column: &String) -> bool {
+    table.foreign_keys.iter().any(|key| key.columns.contains(column))
 }
 
 /// A check's columns, and their cells in each row.

@@ -34,6 +34,8 @@ begin
       when 'items' then
         holds := (select bool_and(@extschema@.jsonb_matches_schema(rule::json, value))
                   from jsonb_array_elements(items));
+      when 'minProperties' then holds := fields is null or (select count(*) from jsonb_each(fields)) >= rule::numeric;
+      when 'maxProperties' then holds := (select count(*) from jsonb_each(fields)) <= rule::numeric;
       when 'required' then holds := fields ?& array(select jsonb_array_elements_text(rule));
       when 'properties' then
         holds := (select bool_and(@extschema@.jsonb_matches_schema(value::json, fields -> key)) from jsonb_each(rule));
