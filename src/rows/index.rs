@@ -40,6 +40,12 @@ impl Index {
 #[derive(Default)]
 pub struct Indexes(RwLock<HashMap<(usize, IndexBy), Arc<Index>>>);
 
+impl Clone for Indexes {
+    fn clone(&self) -> Self {
+        Self(RwLock::new(self.0.read().unwrap_or_else(PoisonError::into_inner).clone()))
+    }
+}
+
 impl Indexes {
     /// For when a table's rows have changed, rather than grown.
     pub fn forget(&mut self, table: usize) {

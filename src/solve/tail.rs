@@ -39,12 +39,14 @@ pub fn open(
     }
     let tied_depth = tied_depth(blueprint, at);
     let plan = &mut blueprint.plans[at];
-    // A row whose ties cannot be kept is made without them, so the trial need not pay for their indexes.
-    (plan.tail, plan.len) = (Tail { is_relaxed: true, tied_depth, ..tail }, total);
-    let (rows, held) = (blueprint.table(at), blueprint.plans[at].head.len() as u64);
-    let (first, mut cursor) = (held - rows.plan().existing, rows.cursor());
-    let mut trial = (first..rows.len()).take(TRIAL_ROWS as usize).chain(rows.len().checked_sub(1));
-    let is_sound = trial.all(|number| cursor.row(number).is_ok());
+    (plan.tail, plan.len) = (Tail { tied_depth, ..tail }, total);
+    let held = plan.head.len() as u64;
+    let is_sound = without_ties(blueprint, |blueprint| {
+        let rows = blueprint.table(at);
+        let (first, mut cursor) = (held - rows.plan().existing, rows.cursor());
+        let mut trial = (first..rows.len()).take(TRIAL_ROWS as usize).chain(rows.len().checked_sub(1));
+        trial.all(|number| cursor.row(number).is_ok())
+    });
     blueprint.indexes.forget(at);
     let plan = &mut blueprint.plans[at];
     if !is_sound {
@@ -56,6 +58,20 @@ pub fn open(
         plan.tail.known_parents.resize_with(plan.references.len(), Default::default);
     }
     Ok(full)
+}
+
+/// A row whose ties cannot be kept is made without them, so a trial need not pay for their indexes. Its rows are not
+/// the true ones, so what it indexes is thrown away.
+fn without_ties(blueprint: &mut Blueprint, trial: impl FnOnce(&Blueprint) -> bool) -> bool {
+    let indexes = blueprint.indexes.clone();
+    let relax = |plan: &mut TablePlan| std::mem::replace(&mut plan.tail.is_relaxed, true);
+    let were_relaxed: Vec<bool> = blueprint.plans.iter_mut().map(relax).collect();
+    let outcome = trial(blueprint);
+    blueprint.plans.iter_mut().zip(were_relaxed).for_each(|(plan, was)| plan.tail.is_relaxed = was);
+    if blueprint.plans.iter().any(|plan| plan.tail.tied_depth > 0) {
+        blueprint.indexes = indexes;
+    }
+    outcome
 }
 
 fn tied_depth(blueprint: &Blueprint, at: usize) -> usize {
