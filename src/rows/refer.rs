@@ -199,6 +199,10 @@ impl Refer {
         let first = match turn.retries() {
             0 => natural,
             1..=3 => draw.below(window),
+            // An early row keeps to the early parents, which need no computing.
+            retries if matches!(self.manner, Manner::Uneven) && opposite < parent.head.len() as u64 => {
+                (opposite + retries) % parent.head.len() as u64
+            }
             retries => opposite + retries,
         } % size.max(1);
         let most = if turn.job.in_tail { 64 } else { 4096 };
