@@ -7,7 +7,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 use ureq::http::{HeaderMap, Request, Uri};
 
-use super::is_local_host;
+use super::{http_client, is_local_host};
 use crate::{Error, Result};
 
 const PUBLISHABLE_KEY_VARIABLES: [&str; 2] = ["SUPABASE_PUBLISHABLE_KEY", "SUPABASE_ANON_KEY"];
@@ -57,7 +57,7 @@ impl Api {
                 .help("write it like https://PROJECT.supabase.co; keys come from the environment"));
         };
         // A redirect would carry the keys to a host that nobody approved.
-        let config = ureq::Agent::config_builder().http_status_as_error(false).max_redirects(0);
+        let config = http_client().http_status_as_error(false).max_redirects(0);
         let config = config.user_agent(concat!("seed/", env!("CARGO_PKG_VERSION")));
         let config = if is_local_host(host) { config.proxy(None) } else { config };
         let (url, host) = (url.trim_end_matches('/').to_owned(), host.to_owned());

@@ -19,3 +19,4 @@ pub use error::{DbError, Fields};
 pub use host::is_local_host;
 pub use other::{OtherAddress, OtherConnection};
 pub use scratch::{Engine, Scratch};
+pub use tls::http_client;

@@ -5,13 +5,16 @@ use std::sync::Arc;
 
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
-use rustls::crypto::{WebPkiSupportedAlgorithms, verify_tls12_signature, verify_tls13_signature};
+use rustls::crypto::{CryptoProvider, WebPkiSupportedAlgorithms, verify_tls12_signature, verify_tls13_signature};
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
 use rustls::server::ParsedCertificate;
 use rustls::{ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme};
 use tokio_postgres::config::SslMode;
 use tokio_postgres_rustls::MakeRustlsConnect;
+use ureq::config::ConfigBuilder;
+use ureq::tls::TlsConfig;
+use ureq::typestate::AgentScope;
 
 use super::Address;
 use crate::{Error, Result};
@@ -30,8 +33,7 @@ pub fn configure(address: &Address) -> Result<(SslMode, MakeRustlsConnect)> {
         "verify-ca" | "verify-full" => (SslMode::Require, true),
         other => return Err(Error::unknown("sslmode", other, MODES)),
     };
-    #[allow(deprecated, reason = "the other provider needs CMake to build")]
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
+    let provider = provider();
     let verifier = Verifier {
         roots: checks_issuer.then(|| roots(root_file.as_deref())).transpose()?,
         // Anyone can get a certificate from a public authority, so with those only the name proves anything.
@@ -50,6 +52,17 @@ pub fn configure(address: &Address) -> Result<(SslMode, MakeRustlsConnect)> {
         _ => builder.with_no_client_auth(),
     };
     Ok((wanted, MakeRustlsConnect::new(config)))
+}
+
+/// The settings with which every HTTP client starts.
+pub fn http_client() -> ConfigBuilder<AgentScope> {
+    ureq::Agent::config_builder()
+        .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider()).build())
+}
+
+#[allow(deprecated, reason = "the other provider needs CMake, and minutes, to build")]
+fn provider() -> Arc<CryptoProvider> {
+    Arc::new(rustls::crypto::ring::default_provider())
 }
 
 fn roots(file: Option<&Path>) -> Result<Roots> {
@@ -126,5 +139,26 @@ impl ServerCertVerifier for Verifier {
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
         self.algorithms.supported_schemes()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+    use std::net::TcpListener;
+
+    use super::*;
+
+    #[test]
+    fn an_https_request_opens_with_a_handshake() {
+        const HANDSHAKE: u8 = 22;
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("https://{}", listener.local_addr().unwrap());
+        let server = std::thread::spawn(move || {
+            let mut first = [0];
+            listener.accept().unwrap().0.read_exact(&mut first).map(|()| first)
+        });
+        assert!(http_client().proxy(None).build().new_agent().get(url).call().is_err());
+        assert_eq!(server.join().unwrap().unwrap(), [HANDSHAKE]);
     }
 }

@@ -7,6 +7,7 @@ use std::time::Duration;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use serde_json::Value;
 
+use crate::db::http_client;
 use crate::error::Place;
 use crate::input::yaml::{self, Node};
 use crate::json_schema::{Loader, Problem, unescape_step};
@@ -121,7 +122,7 @@ impl Files {
                 "remote references are not followed; save the file beside this one, or add --remote-refs".into()
             );
         }
-        let agent: ureq::Agent = ureq::Agent::config_builder().timeout_global(Some(DOWNLOAD_TIME)).build().into();
+        let agent = http_client().timeout_global(Some(DOWNLOAD_TIME)).build().new_agent();
         let read = || agent.get(url).call()?.body_mut().with_config().limit(LARGEST_DOWNLOAD).read_to_vec();
         let bytes = read().map_err(|error| error.to_string())?;
         let tree = input::decode(url.into(), bytes).and_then(|file| yaml::parse(&file));
