@@ -21,12 +21,28 @@ pub struct Fill {
     pub null_rate: f64,
     /// Conditions that ask only whether the column is NULL: where a value fails one, so would any other.
     pub nullness_conditions: Vec<usize>,
+    /// Decides in place of the null rate.
+    pub omen: Option<Omen>,
     /// Tried first, if there is one.
     pub source: Option<Source>,
     /// Absent where the seed file says exactly what the column gets.
     pub styled: Option<Styled>,
     /// Present where the seed file describes the values, with the range, pattern or choices that it allows.
     pub wish: Option<Limits>,
+}
+
+/// Another column, whose `signs` say that this one has a value: `status` is `cancelled` where `cancelled_at` is set.
+pub struct Omen {
+    pub column: usize,
+    pub signs: Vec<String>,
+}
+
+impl Omen {
+    /// `None` where that column is not set yet.
+    fn foretells_null(&self, row: &Row) -> Option<bool> {
+        let is_sign = |cell: &[u8]| self.signs.iter().any(|sign| sign.as_bytes() == cell);
+        row.is_set(self.column).then(|| !row.bytes(self.column).is_some_and(is_sign))
+    }
 }
 
 /// Believable values, within the limits that hold in every row.
@@ -61,7 +77,10 @@ impl Fill {
         let draw = turn.draw();
         // The first row shows every column that is usually filled.
         let may_skip = turn.job.turn > 0 || self.null_rate > 0.5 || turn.retries() > 0;
-        if self.nullable && may_skip && turn.leans_to_null(draw, self.null_rate) && self.try_null(turn).is_ok() {
+        let omen = self.omen.as_ref().filter(|_| turn.retries() == 0);
+        let foretold = omen.and_then(|omen| omen.foretells_null(&turn.bench.record.row));
+        let leans_to_null = || foretold.unwrap_or_else(|| may_skip && turn.leans_to_null(draw, self.null_rate));
+        if self.nullable && leans_to_null() && self.try_null(turn).is_ok() {
             return Ok(());
         }
         self.try_values(turn, draw, world).or_else(|obstacle| match obstacle {

@@ -30,7 +30,7 @@ use crate::values::World;
 /// What a blueprint is built from. Only the solver needs these.
 pub mod parts {
     pub use super::bench::Bench;
-    pub use super::fill::{Fill, Styled};
+    pub use super::fill::{Fill, Omen, Styled};
     pub use super::index::{IndexBy, key_of};
     pub use super::mirror::{Mirror, Take, Transfer};
     pub use super::plan::{Action, Basis, Duty, Guards, Program, Record, Reference, Step, TablePlan, Tail, TailStep};

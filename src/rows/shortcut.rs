@@ -27,7 +27,7 @@ enum Way {
 impl Shortcut {
     /// `None` where the step chooses a parent, reads other cells, or may be refused by a condition.
     pub fn of(step: &Step, in_tail: &TailStep, existing: u64) -> Option<Self> {
-        let fill = step.fill().filter(|_| in_tail.guards.conditions.is_empty())?;
+        let fill = step.fill().filter(|fill| fill.omen.is_none() && in_tail.guards.conditions.is_empty())?;
         let way = match (in_tail.duty, &fill.source, &fill.styled) {
             (Duty::Null | Duty::Digit { .. } | Duty::Source, ..) => return None,
             (_, Some(Source::Counter(counter)), _) if counter.label.is_none() => {

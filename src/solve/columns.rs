@@ -18,6 +18,7 @@ impl Drafter<'_> {
             nullable: self.problem.allows_null(self.at, at),
             null_rate: 0.0,
             nullness_conditions: self.nullness_conditions(&[at]),
+            omen: None,
             source: None,
             styled: None,
             wish: None,
@@ -26,7 +27,10 @@ impl Drafter<'_> {
             (Some(expr), _) => fill.source = Some(Source::Derived { expr: expr.clone(), generated: true }),
             _ if !self.is_written(at) => fill.source = Some(Source::Weighted(vec![(None, 1)])),
             (None, Some(setting)) => self.apply(setting, &mut fill).map_err(|error| error.at(&setting.rule.place))?,
-            (None, None) => self.by_default(&mut fill),
+            (None, None) => {
+                self.by_default(&mut fill);
+                fill.omen = (fill.nullable && fill.null_rate > 0.0).then(|| self.omen(at)).flatten();
+            }
         }
         Ok(self.draft(fill))
     }
@@ -72,6 +76,7 @@ impl Drafter<'_> {
             Some(Source::After(after)) => hints.extend(after.earlier.iter().map(|(slot, _)| *slot)),
             _ => {}
         }
+        hints.extend(fill.omen.as_ref().map(|omen| omen.column));
         if fill.styled.as_ref().is_some_and(|styled| styled.reads_persona) {
             let references = self.problem.references[self.at].iter();
             let identities = references.filter(|reference| {

@@ -133,9 +133,10 @@ pub fn columns(problem: &Problem<'_>, at: usize, program: &Program) -> Vec<Expla
                 Origin::Copied(from) | Origin::Computed(from) => {
                     Some(format!("a trigger takes it from {from} of {}", problem.table(source).id()))
                 }
-                Origin::Constant(Some(value)) => {
-                    Some(format!("a trigger on {} sets it to {value}", problem.table(source).id()))
-                }
+                Origin::Constant(Some(value)) => Some(format!(
+                    "it is {value} instead in the rows that a trigger on {} makes",
+                    problem.table(source).id()
+                )),
                 _ => None,
             }));
         }
@@ -203,7 +204,11 @@ fn of_fill(problem: &Problem<'_>, at: usize, fill: &Fill) -> Explanation {
         },
         (None, None) => "NULL".into(),
     };
-    Explanation { gets: with_nulls(gets, if fill.nullable { fill.null_rate } else { 0.0 }), because: Vec::new() }
+    let gets = match &fill.omen {
+        Some(omen) => format!("{gets} where {} is {}, else NULL", name(omen.column), omen.signs.join(" or ")),
+        None => with_nulls(gets, if fill.nullable { fill.null_rate } else { 0.0 }),
+    };
+    Explanation { gets, because: Vec::new() }
 }
 
 fn with_nulls(gets: String, rate: f64) -> String {

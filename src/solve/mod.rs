@@ -15,6 +15,7 @@ mod explain;
 mod given;
 mod head;
 mod naming;
+mod omens;
 mod order;
 mod parents;
 mod problem;

@@ -86,15 +86,19 @@ pub fn is_time(column: &Column) -> bool {
     matches!(column.ty.base(), Type::Timestamp { .. } | Type::Date)
 }
 
-/// The column that says when a row was made.
+/// The column that says when a row was made or, if that is its only time, when it was last changed.
 pub fn creation_time(table: &Table) -> Option<usize> {
-    let says_created = |column: &Column| {
-        let mut words = words(&column.name);
-        words.retain(|word| !["at", "on", "date", "time", "timestamp", "ts"].contains(&word.as_str()));
-        matches!(words.as_slice(), [word] if ["created", "inserted", "creation", "create"].contains(&word.as_str()))
+    let named = |deeds: &[&str]| {
+        let says_so = |column: &Column| {
+            let mut words = words(&column.name);
+            words.retain(|word| !["at", "on", "date", "time", "timestamp", "ts"].contains(&word.as_str()));
+            matches!(words.as_slice(), [word] if deeds.contains(&word.as_str()))
+        };
+        let candidates = table.columns.iter().enumerate().filter(|(_, column)| is_time(column) && says_so(column));
+        candidates.min_by_key(|(_, column)| &column.name).map(|(at, _)| at)
     };
-    let candidates = table.columns.iter().enumerate().filter(|(_, column)| is_time(column) && says_created(column));
-    candidates.min_by_key(|(_, column)| &column.name).map(|(at, _)| at)
+    let is_its_only_time = |_: &usize| table.columns.iter().filter(|column| is_time(column)).count() == 1;
+    named(&["created", "inserted", "creation", "create"]).or_else(|| named(&["updated"]).filter(is_its_only_time))
 }
 
 /// Whether a time records something that has happened to the row, as `updated_at` does.
@@ -119,6 +123,14 @@ pub fn names_a_past_event(column: &str) -> bool {
     has_happened && !is_planned
 }
 
+/// What a column such as `cancelled_at` or `rejected_reason` says was done.
+pub fn deed(column: &str) -> Option<String> {
+    let mut words = words(column);
+    let last = words.pop()?;
+    let is_about_it = ["at", "on", "date", "time", "reason"].contains(&last.as_str());
+    (is_about_it && names_a_past_event(&words.join("_"))).then(|| words.join("_"))
+}
+
 /// Whether an end comes weeks after its start, rather than hours.
 pub fn ends_a_term(table: &Table, column: &str) -> bool {
     let terms = ["period", "trial", "valid", "effective", "subscription", "contract", "campaign", "project"];
@@ -134,7 +146,7 @@ pub fn start_of(table: &Table, end: &Column) -> Option<usize> {
         ),
         (&["to", "until", "till"], &["from", "since"]),
         (&["out", "checkout"], &["in", "checkin"]),
-        (&["closed", "closes"], &["opened", "opens"]),
+        (&["closed", "closes"], &["opened", "opens", "start", "starts", "started"]),
         (&["arrival", "arrives", "delivered"], &["departure", "departs", "shipped"]),
     ];
     let ours = words(&end.name);

@@ -100,8 +100,11 @@ fn bind_table<'a>(table: &Table, settings: &mut Settings<'a>, wanted: &'a TableR
 }
 
 pub fn find_table(schema: &Schema, name: &Name) -> Result<usize> {
+    // A seed file calls Supabase's users `users`, so a flag may too.
+    let users = || schema.tables.iter().position(|table| table.role == Role::Users && table.name == name.value);
     schema
         .position(&name.value)
+        .or_else(users)
         .ok_or_else(|| Error::unknown("table", &name.value, schema.tables.iter().map(Table::id)).at(&name.place))
 }
 

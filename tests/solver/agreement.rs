@@ -35,6 +35,29 @@ fn relations_and_times_agree() {
 }
 
 #[test]
+fn an_event_has_a_time_where_a_flag_or_status_says_that_it_happened() {
+    let schema = "
+        create table orders (id serial primary key, is_read boolean not null, read_at timestamptz,
+          status text not null check (status in ('open', 'paid', 'shipped', 'cancelled')),
+          paid_at timestamptz, canceled_at timestamptz, canceled_reason text);";
+    let database = Subject::new(schema).seeded(&["--count", "1300"]);
+    for (column, sign) in [
+        ("read_at", "is_read"),
+        ("paid_at", "status in ('paid', 'shipped')"),
+        ("canceled_at", "status = 'cancelled'"),
+        ("canceled_reason", "status = 'cancelled'"),
+    ] {
+        assert_eq!(database.count(&format!("orders where ({column} is not null) <> ({sign})")), 0, "{column}");
+        assert!(database.count(&format!("orders where {sign}")) > 50, "{column}");
+    }
+}
+
+#[test]
+fn users_are_counted_under_the_name_that_seed_files_give_them() {
+    assert_eq!(Subject::new(TRACKER).seeded(&["--count", "users=7"]).count("auth.users"), 7);
+}
+
+#[test]
 fn each_of_the_first_users_owns_something_everywhere() {
     let subject = Subject::new(TRACKER);
     let rows = subject.generate(&["--format", "json"]).succeeds().json();

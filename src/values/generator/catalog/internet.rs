@@ -15,6 +15,9 @@ pub const ALL: &[G] = &[
     G::token("profile_url", "the address of a person's page", "https://social.example.com/<username>")
         .tag_after("")
         .on("linkedin facebook url:linkedin,twitter,facebook,github,instagram,profile,social website:user,profile"),
+    G::token("company_page", "the address of a company's page", "https://social.example.com/company/<company:slug>")
+        .tag_after("-")
+        .on("linkedin:company,organization linkedinurl:company,organization"),
     G::token("avatar_url", "the address of a person's picture", "https://example.com/avatars/<username>.png")
         .tag_after("?v=")
         .on("avatar avatarurl picture profilepicture profileimage gravatar image:user,profile photo:user,profile,employee"),
@@ -46,8 +49,11 @@ pub const ALL: &[G] = &[
         .tag_after(".")
         .on("filename file attachment originalname name:file,attachment,upload,media,image,photo,blob"),
     G::token("file_path", "the path of a file", "uploads/%%%%%%%%/<file_name>").serial(100_000_000, 48).on(
-        "filepath storagepath storagekey objectkey path:file,attachment,upload,asset,media,image,photo,document,object",
+        "filepath storagepath storagekey objectkey path:file,attachment,upload,asset,media,document,object",
     ),
+    G::token("image_path", "the path of an image", "images/%%%%%%%%/<word>.{jpg|png}")
+        .serial(100_000_000, 40)
+        .on("path:image,photo,avatar,picture,logo,thumbnail,cover"),
     G::code("file_extension", "a file's extension", |pen| pen.text(file_kind(pen).0)).on("ext fileextension format filetype"),
     G::code("mime_type", "a media type", |pen| pen.text(file_kind(pen).1)).on("mime mimetype contenttype mediatype"),
     G::token("image_type", "the media type of an image", "image/png|image/jpeg|image/webp").on("contenttype:image,photo,avatar mimetype:image,photo,avatar"),

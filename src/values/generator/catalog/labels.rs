@@ -31,8 +31,19 @@ pub const ALL: &[G] = &[
     G::token("deal_stage", "the stage of a sale", "lead|qualified|proposal|negotiation|won|lost").always().on("stage"),
     G::token("role", "a role", "member|member|member|admin|editor|viewer").always().on("role accesslevel"),
     G::token("user_role", "a role where most are plain users", "user|user|user|admin").always(),
+    G::token("chat_role", "who speaks in a chat with a model", "user|assistant").always().on("role:message,chat"),
+    G::token(
+        "language_model",
+        "the name of a language model",
+        "gpt-4o|gpt-4o-mini|claude-3-haiku|llama-3-70b|mistral-large",
+    )
+    .on("llm model:chat,assistant,preset,prompt,agent,completion,conversation,message,default,ai,llm"),
+    G::token("model_provider", "a maker of language models", "openai|openai|anthropic|mistral|local")
+        .on("provider:embedding,model,ai,llm"),
     G::token("priority", "a priority", "low|medium|medium|high|urgent")
         .on("priority severity urgency importance level"),
+    G::token("skill_level", "a level of skill", "beginner|beginner|intermediate|advanced")
+        .on("difficulty level:skill,class,course,lesson,workout,exercise,experience"),
     G::token("log_level", "a log level", "info|info|info|debug|warn|error").on("loglevel level:log"),
     G::token("visibility", "who may see something", "public|public|private|internal").on("visibility privacy access"),
     G::token("kind", "a kind of thing", "standard|standard|basic|custom|premium|other")

@@ -87,6 +87,8 @@ pub const ALL: &[G] = &[
     G::number("weight", "a weight", 0.5, 40.0, 0.1).mostly_low().on("weight kg mass lbs"),
     G::number("length", "a length", 5.0, 200.0, 0.1).on("length width height distance radius cm km miles"),
     G::number("temperature", "a temperature in Celsius", -5.0, 35.0, 0.1).on("temperature temp celsius"),
+    G::number("sampling_temperature", "how freely a language model chooses words", 0.0, 1.0, 0.1)
+        .on("temperature:chat,assistant,preset,prompt,agent,completion,conversation,default,model,ai,llm"),
     G::number("pages", "the pages of a book", 90.0, 720.0, 1.0).on("pages pagecount"),
     G::number("port", "a network port", 1024.0, 9999.0, 1.0).on("port"),
     G::number("http_status", "an HTTP status", 200.0, 204.0, 1.0).mostly_low().on("statuscode httpstatus responsecode"),
