@@ -117,7 +117,7 @@ fn were(count: u64) -> String {
 
 /// Says whom to sign in as, if the blueprint has users.
 pub fn sign_in_hint(blueprint: &Blueprint) {
-    let Some(user) = blueprint.users.first() else { return };
+    let Some(user) = blueprint.users.first().filter(|_| crate::modes::fills_database(blueprint)) else { return };
     // Only the password that everyone knows may reach a log.
     match user.password.as_str() {
         crate::recipe::DEFAULT_PASSWORD => status(format!("Sign in as {} with password {}", user.email, user.password)),

@@ -9,6 +9,7 @@ use super::console::{self, Progress, counted};
 use super::options::{ProjectArgs, Threads, parse};
 use crate::format::Format;
 use crate::format::sql::{self, Triggers};
+use crate::modes::{self, Mode};
 use crate::output::{Compression, Destination, Guess, Output, Settings, Shape};
 use crate::project::{Options, Project};
 use crate::rows::Blueprint;
@@ -106,11 +107,13 @@ impl Generate {
             let is_standard_output = ["-", "/dev/stdout"].map(Path::new).contains(&path.as_path());
             return (!is_standard_output).then(|| Destination::new(path.clone()));
         }
-        // Someone who asks for a part of the rows, or for another format, does not mean it to replace the whole.
+        // Someone who asks for a part of the rows, another format or broken rows does not mean it to replace the whole.
         let destination = Destination::new(project.output.clone()?);
         let is_other_format =
             self.format.zip(project.format.or(destination.guess().format)).is_some_and(|(a, b)| a != b);
-        (self.table.is_empty() && self.shard.is_none() && !is_other_format).then_some(destination)
+        let is_whole = self.table.is_empty() && self.shard.is_none();
+        let asks_for_broken_rows = self.project.options().mode == Some(Mode::Invalid);
+        (is_whole && !is_other_format && !asks_for_broken_rows).then_some(destination)
     }
 
     fn settings(&self, project: &Project, destination: Option<&Destination>) -> Result<Settings> {
@@ -203,7 +206,8 @@ fn summarize(blueprint: &Blueprint, output: &Output<'_>, settings: &Settings, de
     if output.tables().iter().any(|rows| rows.table().role == Role::Users) {
         console::sign_in_hint(blueprint);
     }
-    if settings.format == Format::Sql && destination.is_some_and(|it| is_in_supabase_folder(it.path())) {
+    let is_seed_sql = settings.format == Format::Sql && modes::fills_database(blueprint);
+    if is_seed_sql && destination.is_some_and(|it| is_in_supabase_folder(it.path())) {
         console::status("Load it with `supabase db reset`; `db push` does not run a seed file a second time");
     }
 }

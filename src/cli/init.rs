@@ -39,6 +39,9 @@ impl Init {
             return Err(Error::input(format!("{} exists", path.display()))
                 .help("pass --force to replace it, or give another NAME"));
         }
+        if files.is_empty() {
+            console::status(format!("{} is already there", starter.files[0].0.display()));
+        }
         for (path, text) in files {
             output::replace(path, text)?;
             console::status(format!("Wrote {}", path.display()));

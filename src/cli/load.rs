@@ -159,7 +159,8 @@ fn load_rows(job: Job<'_>, watcher: &Watcher, destination: &Destination) -> Resu
         let (removed, added) = (counted(removed, "row"), counted(added, "row"));
         console::status(format!("Would remove {removed} from {destination} and add {added}; nothing was changed"));
     } else if added + removed == 0 {
-        console::status(format!("Nothing to add: {destination} already holds {}", counted(kept, "row")));
+        let hint = if kept > 0 && !job.reset { "; --reset replaces them" } else { "" };
+        console::status(format!("Nothing to add: {destination} already holds {}{hint}", counted(kept, "row")));
     } else {
         let removed = if removed > 0 { format!(", after removing {}", counted(removed, "row")) } else { String::new() };
         let (added, seconds) = (counted(added, "row"), started.elapsed().as_secs_f32());

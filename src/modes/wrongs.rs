@@ -67,7 +67,9 @@ fn misspelt(ty: &Type, sample: Option<&str>) -> Option<String> {
 /// The marker, filled out to a length that holds it.
 fn marked(rule: Rule, length: u32) -> Option<String> {
     let (marker, length) = (text::marker(rule), length as usize);
-    (marker.len()..=super::spell::LONGEST as usize + 1).contains(&length).then(|| format!("{marker:x<length$}"))
+    (marker.len()..=super::spell::LONGEST as usize + 1)
+        .contains(&length)
+        .then(|| format!("{marker}{}", "x".repeat(length - marker.len())))
 }
 
 /// Values at the edges of `outside`, which describes what breaks a rule.

@@ -38,7 +38,9 @@ impl Starter {
             Some(folder) => format!("output: {}", path_text(&snapshot::relative(&seeds, &folder.join("seed.sql")))),
             None => "# output: ../seed.sql".to_owned(),
         };
-        let text = format!("{}{output}\n{SETTINGS}{}{}", opening(&setting), users(&schema), tables(&schema));
+        let today = chrono::Utc::now().date_naive();
+        let now = format!("now: {today} # dates are measured from this day, never from the clock\n");
+        let text = format!("{}{output}\n{SETTINGS}{now}{}{}", opening(&setting), users(&schema), tables(&schema));
         Ok(Self { files: with_json_schema(&seeds, name, text), source })
     }
 

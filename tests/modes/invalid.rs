@@ -113,3 +113,9 @@ fn nothing_is_promised_that_depends_on_the_day_or_on_a_rule_we_cannot_evaluate()
     assert!(violations.iter().any(|it| it["constraint"] == "people_born_check"));
     assert!(violations.iter().all(|it| it["constraint"] != "a_short"));
 }
+
+#[test]
+fn a_limit_on_length_is_broken_however_high_it_is() {
+    let subject = Subject::new("create table notes (body text not null check (char_length(body) <= 100000));");
+    assert_eq!(rules(&subject.keeps_its_promises("--mode invalid --break length --count 2")), ["length"]);
+}

@@ -17,7 +17,15 @@ fn the_file_works_as_written_and_with_its_examples_switched_on() {
     assert!(sandbox.read("supabase/seed.sql").contains("'that'"));
     sandbox.seed(&["init"]).exits(2).says("--force");
     sandbox.seed(&["init", "--force"]).succeeds();
-    assert_eq!(sandbox.read("seeds/default.yaml"), file);
+    assert!(sandbox.read("seeds/default.yaml").contains("\n  # "));
+}
+
+#[test]
+fn a_look_at_broken_rows_leaves_the_seed_sql_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.copy(case("pets/supabase"), "supabase").seed(&["init"]).succeeds();
+    sandbox.seed(&["generate", "--mode", "invalid"]).succeeds().prints("-- Generated").never_shows("Sign in");
+    assert!(!sandbox.path("supabase/seed.sql").exists());
 }
 
 #[test]
