@@ -50,16 +50,31 @@ impl Plan {
             grid if self.grid => console::print(Grid(grid).to_string())?,
             grid => console::status(Grid(grid)),
         }
-        survey.findings.iter().for_each(console::warning);
+        let (notes, warnings): (Vec<_>, Vec<_>) = survey.findings.iter().partition(|finding| finding.is_intended());
+        notes.iter().for_each(console::note);
+        note_definers(&survey.definers);
+        warnings.iter().for_each(console::warning);
         if !self.grid {
             write(&out, &survey.plan, survey.cases)?;
         }
-        match survey.findings.len() as u64 {
+        match warnings.len() as u64 {
             count @ 1.. if self.project.settings.strict => {
                 Err(Error::failed(format!("--strict allows no warning, and access gave {}", counted(count, "warning"))))
             }
             _ => Ok(()),
         }
+    }
+}
+
+fn note_definers(functions: &[String]) {
+    const MOST_NAMED: usize = 20;
+    let (named, rest) = functions.split_at(functions.len().min(MOST_NAMED));
+    let more = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+    if !named.is_empty() {
+        console::note(format!(
+            "a visitor may call these `security definer` functions, which can bypass policies and are not probed: {}{more}",
+            named.join(", ")
+        ));
     }
 }
 

@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use super::console::{self, counted};
 use super::load::PASSWORD_VARIABLE;
-use super::options::{ProjectArgs, parse};
+use super::options::{ProjectArgs, Settings, parse};
 use crate::load::guard::Permission;
 use crate::output::replace;
 use crate::plan::history::{self, History};
@@ -62,7 +62,7 @@ pub struct Test {
     #[arg(long = "report", value_name = "KIND[=FILE]", value_parser = parse_report)]
     reports: Vec<(ReportFormat, Option<PathBuf>)>,
 
-    /// List the policies that no case both passed and failed
+    /// List the policies that no case both passed and failed, and warn of tables with security off or no case
     #[arg(long)]
     coverage: bool,
 
@@ -131,10 +131,29 @@ impl Test {
         let warned = self.warn(&run.warnings[early_warnings.len()..]);
         match run.stats {
             _ if run.interrupted => Err(Error::failed("interrupted")),
-            stats if stats.failed > 0 => Err(Error::failed(format!("{} failed", counted(stats.failed as u64, "case")))),
+            stats if stats.failed > 0 => Err(self.failure(stats.failed)),
             stats if stats.passed == 0 => Err(Error::failed("every case was skipped, so nothing was tested")),
             _ => self.examine(&session, &plan, &options, &outcome).and(warned),
         }
+    }
+
+    fn failure(&self, cases: usize) -> Error {
+        let error = Error::failed(format!("{} failed", counted(cases as u64, "case")));
+        let Settings { seed, count, mode, profile, .. } = &self.project.settings;
+        let flags = [
+            ("--seed", seed.is_some()),
+            ("--count", !count.is_empty()),
+            ("--mode", mode.is_some()),
+            ("--profile", profile.is_some()),
+        ];
+        let given: Vec<&str> = flags.into_iter().filter_map(|(flag, is_given)| is_given.then_some(flag)).collect();
+        if given.is_empty() {
+            return error;
+        }
+        error.help(format!(
+            "the plan may have been written for other rows than you get with {}; give `seed plan` and `seed test` the same flags",
+            given.join(" and ")
+        ))
     }
 
     fn open(&self, project: &mut Project) -> Result<Session> {
@@ -164,6 +183,9 @@ impl Test {
     }
 
     fn show(&self, case: &Execution) {
+        if console::is_quiet() && case.verdict() != Verdict::Failed {
+            return;
+        }
         let color = [AnsiColor::Green, AnsiColor::Red, AnsiColor::Yellow][case.verdict() as usize];
         let style = Style::new().bold().fg_color(Some(color.into()));
         if self.shown() == ReportFormat::Text {
@@ -219,6 +241,7 @@ impl Test {
             let assessment =
                 console::with_progress("changes", |watch| session.assess(plan, options, outcome, standard, watch))?;
             self.say(&format!("\n{assessment}"))?;
+            assessment.warnings.iter().for_each(console::warning);
             has_gaps |= assessment.has_gaps();
         }
         if has_gaps && self.project.settings.strict {

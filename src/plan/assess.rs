@@ -13,6 +13,7 @@ use super::request::Verb;
 use super::run::{Outcome, RunOptions};
 use super::session::{Session, Watch};
 use super::trial::Trial;
+use super::unguarded;
 use crate::{Error, Result};
 
 /// What a plan is asked to do about each change.
@@ -29,6 +30,8 @@ pub enum Standard {
 pub struct Assessment {
     pub standard: Standard,
     pub changes: Vec<Assessed>,
+    /// For coverage: the tables that have security off, or that no case touches.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -85,7 +88,10 @@ impl Session {
                 without_effect,
             });
         }
-        Ok(Assessment { standard, changes })
+        let cases = baseline.trials.iter().zip(&baseline.report.run.executions).filter(|(_, case)| case.passed);
+        let calls = cases.filter_map(|(trial, _)| Some(&trial.as_ref()?.call));
+        let warnings = if standard == Standard::Coverage { unguarded::warnings(catalog, calls) } else { Vec::new() };
+        Ok(Assessment { standard, changes, warnings })
     }
 }
 
@@ -220,7 +226,7 @@ impl Assessment {
     pub fn has_gaps(&self) -> bool {
         match self.standard {
             Standard::Mutation => self.missed().next().is_some(),
-            Standard::Coverage => self.gaps().iter().any(|(_, gap)| gap.is_some()),
+            Standard::Coverage => !self.warnings.is_empty() || self.gaps().iter().any(|(_, gap)| gap.is_some()),
         }
     }
 

@@ -34,6 +34,7 @@ mod store;
 pub mod survey;
 mod template;
 mod trial;
+mod unguarded;
 mod variables;
 
 pub use assess::Standard;

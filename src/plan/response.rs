@@ -30,11 +30,14 @@ pub struct ApiError {
     pub message: String,
     pub details: Option<String>,
     pub hint: Option<String>,
+    /// Over SQL, the stack of functions that it came from, the outermost last.
+    #[serde(skip)]
+    pub context: Option<String>,
 }
 
 impl ApiError {
     pub fn new(code: &str, message: String) -> Self {
-        Self { code: code.to_owned(), message, details: None, hint: None }
+        Self { code: code.to_owned(), message, details: None, hint: None, context: None }
     }
 }
 

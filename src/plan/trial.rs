@@ -15,6 +15,7 @@ use super::response::Response;
 use super::runner::{Control, Runner, TIMED_OUT};
 use super::seeded::Seeded;
 use super::snapshots::Comparison;
+use super::unguarded;
 use super::variables::{Locals, Variables};
 use crate::Result;
 use crate::error::Place;
@@ -149,6 +150,8 @@ impl Trial {
         }
         if response.is_refusal() || control == Some(Control::Reaches) {
             execution.denial = Denial::explain(&self.call, &response, catalog);
+        } else if !execution.passed {
+            execution.hint = catalog.and_then(|catalog| unguarded::hint(catalog, &self.call));
         }
         (execution.snapshot, execution.response) = (snapshot, Some(response));
         Ok(execution)

@@ -4,6 +4,7 @@ mod faults;
 mod gateway;
 mod http;
 mod policies;
+mod remarks;
 mod reports;
 mod running;
 mod snapshots;

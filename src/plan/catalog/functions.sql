@@ -21,6 +21,12 @@ select coalesce(json_agg(json_build_object(
     from pg_class c join pg_namespace s on s.oid = c.relnamespace where c.oid = t.typrelid),
   'is_volatile', p.provolatile = 'v',
   'runs_as_caller', not p.prosecdef,
+  'is_extensions', exists (
+    select from pg_depend d where d.classid = 'pg_proc'::regclass and d.objid = p.oid and d.deptype = 'e'),
+  'visitor_may_call', t.typname not in ('trigger', 'event_trigger') and exists (
+    select from pg_roles r
+    where r.rolname = 'anon' and has_schema_privilege(r.oid, n.oid, 'usage')
+      and has_function_privilege(r.oid, p.oid, 'execute')),
   'body', case when l.lanname in ('sql', 'plpgsql') then coalesce(nullif(p.prosrc, ''), pg_get_functiondef(p.oid))
                else '' end
 ) order by n.nspname, p.proname, p.pronargs), '[]')

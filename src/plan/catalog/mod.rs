@@ -12,7 +12,7 @@ use serde::de::DeserializeOwned;
 
 pub use links::{Link, Pairs};
 
-use super::request::Verb;
+use super::request::{Verb, joined};
 use crate::db::Connection;
 use crate::schema::quote_name;
 use crate::{Error, Result};
@@ -130,6 +130,9 @@ pub struct Function {
     pub is_volatile: bool,
     /// Not `security definer`.
     pub runs_as_caller: bool,
+    is_extensions: bool,
+    /// Never so for a trigger's function.
+    visitor_may_call: bool,
     pub body: String,
 }
 
@@ -262,6 +265,18 @@ impl Relation {
         is_served && !self.is_extensions && !self.id.is_platforms()
     }
 
+    /// Those of `anon` and `authenticated` that are granted anything, in words.
+    pub fn grantees(&self) -> Option<String> {
+        let granted = self.grants.iter().filter(|(_, verbs)| !verbs.is_empty());
+        Some(joined(granted.map(|(role, _)| role), " and ")).filter(|roles| !roles.is_empty())
+    }
+
+    /// What to say of a table that the API's roles can reach, and that no policy guards.
+    pub fn lack_of_security(&self) -> Option<String> {
+        let roles = self.grantees().filter(|_| !self.is_view && !self.row_security)?;
+        Some(format!("row-level security is off, so every row is open to {roles}"))
+    }
+
     pub fn column(&self, name: &str) -> Option<&Column> {
         self.columns.iter().find(|column| column.name == name)
     }
@@ -273,6 +288,13 @@ impl Relation {
     pub fn allows_on(&self, column: &Column, role: &str, verb: Verb) -> bool {
         let grants = column.grants.as_ref().unwrap_or(&self.whole_grants);
         grants.get(role).is_some_and(|verbs| verbs.contains(&verb))
+    }
+}
+
+impl Function {
+    /// Whether it is the app's, and lets a visitor act with its owner's rights.
+    pub fn empowers_visitors(&self) -> bool {
+        self.visitor_may_call && !self.runs_as_caller && !self.is_extensions && !self.id.is_platforms()
     }
 }
 
@@ -304,7 +326,7 @@ impl fmt::Display for Policy {
         write!(f, "{}{kind} for {} to {}", self.name, self.verb.map_or("all", Verb::name), self.roles.join(", "))?;
         for (keyword, clause) in [("using", &self.using), ("with check", &self.check)] {
             if let Some(clause) = clause {
-                write!(f, " {keyword} {}", super::request::joined(clause.split_whitespace(), " "))?;
+                write!(f, " {keyword} {}", joined(clause.split_whitespace(), " "))?;
             }
         }
         Ok(())

@@ -202,6 +202,7 @@ fn error(answer: &ApiResponse, body: &Value) -> ApiError {
         message: field(&["message", "msg", "error"]).unwrap_or_else(plain),
         details: field(&["details"]),
         hint: field(&["hint"]),
+        context: None,
     }
 }
 

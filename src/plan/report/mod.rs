@@ -68,6 +68,8 @@ pub struct Execution {
     pub duration_ms: f64,
     pub checks: Vec<Check>,
     pub denial: Option<Denial>,
+    /// A likely cause of its failure.
+    pub hint: Option<String>,
     pub snapshot: Option<Comparison>,
 }
 
@@ -199,6 +201,7 @@ impl Execution {
             details.extend([("expected", format!("{}{line}", check.expected)), ("actual", check.actual.clone())]);
         }
         details.extend(self.denial.as_ref().map(|denial| ("denied", denial.to_string())));
+        details.extend(self.hint.clone().map(|hint| ("hint", hint)));
         details.retain(|(_, text)| !text.is_empty());
         details
     }

@@ -38,9 +38,9 @@ pub fn error_status(code: &str, role: Option<&str>) -> u16 {
 }
 
 pub fn refused(error: &DbError, role: Option<&str>) -> Response {
-    let (details, hint) = (error.detail.clone(), error.hint.clone());
+    let (details, hint, context) = (error.detail.clone(), error.hint.clone(), error.context.clone());
     let status = error_status(&error.code, role);
-    Response::failure(status, ApiError { details, hint, ..ApiError::new(&error.code, error.message.clone()) })
+    Response::failure(status, ApiError { details, hint, context, ..ApiError::new(&error.code, error.message.clone()) })
 }
 
 /// The one row that a statement answers with.

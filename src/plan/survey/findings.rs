@@ -7,9 +7,13 @@ use serde::Serialize;
 use super::grid::Persona;
 use super::probe::{Draft, Outcome};
 use super::rounds::{Cast, Round};
+use super::stage::Stage;
 use super::subject::Subject;
 use crate::Result;
+use crate::input::sql::called_names;
+use crate::plan::catalog::{Policy, Relation};
 use crate::plan::request::{Verb, joined};
+use crate::plan::response::ApiError;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Finding {
@@ -24,9 +28,18 @@ pub enum Concern {
     SecurityOff,
     VisitorWrites,
     StrangerReaches,
+    /// A stranger reads an owner's rows because a policy says that everyone may.
+    PublicRead,
     ViewBypasses,
     PolicyErrors,
     NoRows,
+}
+
+impl Finding {
+    /// Whether the schema plainly asks for it, so that it is worth a note and no warning.
+    pub fn is_intended(&self) -> bool {
+        self.kind == Concern::PublicRead
+    }
 }
 
 impl fmt::Display for Finding {
@@ -37,21 +50,18 @@ impl fmt::Display for Finding {
 
 impl Subject<'_> {
     /// Also marks the cases that show each finding.
-    pub fn findings(&self, cast: &Cast<'_>, rounds: &mut [Round]) -> Result<Vec<Finding>> {
+    pub fn findings(&self, stage: &Stage<'_>, cast: &Cast<'_>, rounds: &mut [Round]) -> Result<Vec<Finding>> {
         let mut found: Vec<(Concern, String)> = self.unguarded().into_iter().collect();
         if self.rows.is_empty() && !self.relation.is_view {
             found.push((Concern::NoRows, "it has no rows, so its policies could not be tried".to_owned()));
         }
-        found.extend(errors(rounds).map(|message| (Concern::PolicyErrors, message)));
+        found.extend(errors(self.relation, rounds).map(|message| (Concern::PolicyErrors, message)));
         let visitors =
             flagged(rounds, "a visitor can write", |round| round.persona == Persona::Visitor && round.verb.writes());
         found.extend(visitors.map(|verbs| (Concern::VisitorWrites, format!("a visitor can {verbs}"))));
         if cast.owner.is_some() && self.relation.row_security {
             self.try_outsider(cast, rounds)?;
-            let strangers = flagged(rounds, "this row is somebody else's", |round| round.persona == Persona::Stranger);
-            found.extend(
-                strangers.map(|verbs| (Concern::StrangerReaches, format!("a stranger can {verbs} an owner's rows"))),
-            );
+            found.extend(self.reach_of_strangers(stage, cast, rounds));
         }
         Ok(found
             .into_iter()
@@ -59,13 +69,42 @@ impl Subject<'_> {
             .collect())
     }
 
+    fn reach_of_strangers(&self, stage: &Stage<'_>, cast: &Cast<'_>, rounds: &mut [Round]) -> Vec<(Concern, String)> {
+        let is_public = self.is_read_publicly(stage, cast);
+        let mut reach = |is_intended: bool| {
+            let is_chosen = |round: &Round| {
+                round.persona == Persona::Stranger && is_intended == (is_public && round.verb == Verb::Select)
+            };
+            let verbs = flagged(rounds, "this row is somebody else's", is_chosen)?;
+            Some(format!("a stranger can {verbs} an owner's rows"))
+        };
+        let intended = reach(true).map(|reach| (Concern::PublicRead, format!("{reach}, as `using (true)` asks")));
+        intended.into_iter().chain(reach(false).map(|reach| (Concern::StrangerReaches, reach))).collect()
+    }
+
+    /// Whether each policy that shows the row to the stranger is `for select using (true)`.
+    fn is_read_publicly(&self, stage: &Stage<'_>, cast: &Cast<'_>) -> bool {
+        let standing = stage.standings.iter().find(|it| {
+            it.is_stored
+                && it.person.actor == cast.stranger.actor
+                && cast.row.is_some_and(|row| row.cells == it.row.cells)
+        });
+        let admits = |policy: &&Policy| {
+            policy.is_permissive
+                && policy.covers(Verb::Select)
+                && cast.stranger.is_bound_by(policy)
+                && standing.is_none_or(|it| it.satisfies(policy, Verb::Select))
+        };
+        let mut admitting = self.policies.iter().copied().filter(admits).peekable();
+        admitting.peek().is_some()
+            && admitting.all(|policy| policy.verb == Some(Verb::Select) && policy.using.as_deref() == Some("true"))
+    }
+
     fn unguarded(&self) -> Option<(Concern, String)> {
-        let granted = self.relation.grants.iter().filter(|(_, verbs)| !verbs.is_empty());
-        let roles = Some(joined(granted.map(|(role, _)| role), " and ")).filter(|roles| !roles.is_empty())?;
         if !self.relation.is_view {
-            let message = format!("row-level security is off, so every row is open to {roles}");
-            return (!self.relation.row_security).then_some((Concern::SecurityOff, message));
+            return self.relation.lack_of_security().map(|message| (Concern::SecurityOff, message));
         }
+        let roles = self.relation.grantees()?;
         let behind = self.lab.catalog.tables_behind(self.relation).into_iter().filter(|table| table.row_security);
         let guarded = Some(joined(behind.map(|table| &table.id), ", ")).filter(|tables| !tables.is_empty())?;
         let message =
@@ -111,7 +150,7 @@ fn flagged(rounds: &mut [Round], doubt: &str, is_chosen: impl Fn(&Round) -> bool
     Some(verbs.join(", ")).filter(|verbs| !verbs.is_empty())
 }
 
-fn errors(rounds: &mut [Round]) -> Option<String> {
+fn errors(relation: &Relation, rounds: &mut [Round]) -> Option<String> {
     let mut first = None;
     for draft in rounds.iter_mut().flat_map(Round::drafts) {
         let Some(error) = &draft.response.error else { continue };
@@ -123,9 +162,15 @@ fn errors(rounds: &mut [Round]) -> Option<String> {
             lacks_grant && is_read && !draft.probe.person.is_visitor() && !error.message.contains(" schema ");
         if draft.outcome == Outcome::Broken || is_unusable {
             draft.doubt = Some(error.message.clone());
-
-            first.get_or_insert(format!("a policy fails with {}: {}", error.code, error.message));
+            first.get_or_insert(format!("{} {}: {}", culprit(relation, error), error.code, error.message));
         }
     }
     first
+}
+
+/// A trigger that reads with the caller's rights can raise an error for one caller alone, just as a policy can.
+fn culprit(relation: &Relation, error: &ApiError) -> String {
+    let outermost = error.context.as_deref().and_then(|context| context.lines().last()).unwrap_or_default();
+    let trigger = called_names(outermost).find_map(|name| relation.triggers.iter().find(|it| it.1 == name));
+    trigger.map_or_else(|| "a policy fails with".to_owned(), |name| format!("the trigger function {name} raises"))
 }

@@ -35,6 +35,8 @@ use subject::Subject;
 pub struct Survey {
     pub grid: Vec<Access>,
     pub findings: Vec<Finding>,
+    /// The `security definer` functions that a visitor may call.
+    pub definers: Vec<String>,
     /// The text of the plan file.
     pub plan: String,
     pub cases: usize,
@@ -78,7 +80,11 @@ impl Session {
             watch(&relation.id.to_string(), agenda.len());
             sections.push(examine(&Subject::new(&lab, relation)?, depth, is_exposed)?);
         }
+        let definers = lab.catalog.functions.iter().filter(|function| function.empowers_visitors());
+        let mut definers: Vec<String> = definers.map(|function| function.id.to_string()).collect();
+        definers.dedup();
         Ok(Survey {
+            definers,
             plan: write::plan(&sections),
             cases: sections.iter().map(Section::cases).sum(),
             grid: sections.iter().filter_map(|section| section.access.clone()).collect(),
@@ -112,7 +118,7 @@ fn examine(subject: &Subject<'_>, depth: Depth, is_exposed: bool) -> Result<Sect
         if is_exposed {
             let cast = subject.cast(&stage);
             let mut rounds = subject.rounds(&cast)?;
-            section.findings = subject.findings(&cast, &mut rounds)?;
+            section.findings = subject.findings(&stage, &cast, &mut rounds)?;
             section.access = Some(subject.access(&rounds));
             section.drafts = rounds::condensed(rounds);
         }

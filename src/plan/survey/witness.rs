@@ -1,6 +1,6 @@
 //! Adds the cases that the usual probes miss: for each change to a policy, one that the change would fail.
 
-use super::probe::{Ask, Draft, Person, Probe, Term};
+use super::probe::{Ask, Draft, Outcome, Person, Probe, Term};
 use super::stage::{Stage, Standing};
 use super::subject::{Row, Subject, names};
 use crate::Result;
@@ -8,6 +8,8 @@ use crate::plan::assess::is_testable;
 use crate::plan::catalog::Policy;
 use crate::plan::mutant::{Change, Mutant};
 use crate::plan::request::Verb;
+use crate::plan::response::rows;
+use crate::plan::template::escaped;
 
 /// How many likely probes of each command are tried for one change.
 const MOST_TRIES: usize = 4;
@@ -63,7 +65,7 @@ impl<'a> Subject<'a> {
             // A plain answer reads better than an error that happens to differ.
             drafts.sort_by_key(|draft| draft.response.error.is_some() && !draft.response.is_refusal());
             if let Some(place) = self.first_to_fail(mutant, &drafts)? {
-                return Ok(Some(drafts.swap_remove(place)));
+                return Ok(Some(named_by_limit(mutant, drafts.swap_remove(place))));
             }
         }
         Ok(None)
@@ -127,4 +129,15 @@ impl<'a> Subject<'a> {
         }
         probes
     }
+}
+
+/// Someone whom a policy refuses one row may reach others without a filter. What the case pins down is how many.
+fn named_by_limit(mutant: Mutant<'_>, mut draft: Draft) -> Draft {
+    let Ask { verb, table, filter, .. } = &draft.probe.ask;
+    let is_limited = mutant.change != Change::Tighten && draft.outcome == Outcome::Allowed;
+    if let Some(count) = draft.response.reached().filter(|_| is_limited && *verb != Verb::Insert && filter.is_empty()) {
+        let (policy, verb) = (&mutant.policy.name, verb.name());
+        draft.name = escaped(&format!("{table}: `{policy}` limits an unfiltered {verb} to {}", rows(count)));
+    }
+    draft
 }

@@ -24,7 +24,11 @@ pub fn plan(sections: &[Section]) -> String {
     for (number, section) in sections.iter().filter(|section| !section.is_empty()).enumerate() {
         text += &format!("{}  # {}\n", if number == 0 { "" } else { "\n" }, one_line(&section.table));
         for finding in &section.findings {
-            text += &format!("  # REVIEW: {}\n", one_line(&finding.message));
+            text += &format!("  # REVIEW: {}\n", one_line(&finding.to_string()));
+        }
+        // Findings are about the table, not about the case that happens to come first.
+        if !section.findings.is_empty() && section.cases() > 0 {
+            text.push('\n');
         }
         for draft in &section.drafts {
             let mut candidates =
