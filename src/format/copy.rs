@@ -1,5 +1,6 @@
 //! The text format of Postgres's `COPY`.
 
+use super::scan::Special;
 use super::{Encoder, Layout, scan};
 use crate::rows::Row;
 
@@ -17,12 +18,12 @@ impl CopyText {
 impl Encoder for CopyText {
     #[inline]
     fn row(&self, _number: u64, row: &Row, out: &mut Vec<u8>) {
-        let is_clean = !scan::contains(row.all_bytes(), is_special);
+        let is_clean = !scan::contains(row.all_bytes(), SPECIAL);
         for &(place, is_plain) in &self.fields {
             match row.bytes(place) {
                 None => out.extend_from_slice(b"\\N"),
-                Some(cell) if is_clean || is_plain || !scan::contains(cell, is_special) => row.append_to(place, out),
-                Some(cell) => scan::escaped(cell, out, is_special, escape),
+                Some(cell) if is_clean || is_plain || !scan::contains(cell, SPECIAL) => row.append_to(place, out),
+                Some(cell) => scan::escaped(cell, out, SPECIAL, escape),
             }
             out.push(b'\t');
         }
@@ -33,10 +34,7 @@ impl Encoder for CopyText {
     }
 }
 
-#[inline(always)]
-fn is_special(byte: u8) -> bool {
-    (byte == b'\\') | (byte == b'\t') | (byte == b'\n') | (byte == b'\r')
-}
+const SPECIAL: Special = Special::just(b"\\\t\n\r");
 
 fn escape(byte: u8, out: &mut Vec<u8>) {
     out.extend_from_slice(match byte {

@@ -1,10 +1,12 @@
 //! CSV as Postgres reads and writes it: NULL is an empty field, and the empty string is `""`.
 
+use super::scan::Special;
 use super::{Encoder, Layout, scan};
 use crate::rows::Row;
 
 pub struct Csv<'a> {
     fields: Vec<Field<'a>>,
+    places: &'a [usize],
     /// For Excel and the like: a byte-order mark, CRLF, `TRUE` and `FALSE`, and no text that would run as a formula.
     spreadsheet: bool,
 }
@@ -34,7 +36,7 @@ impl<'a> Csv<'a> {
             };
             Field { name: &column.name, place, kind }
         });
-        Self { fields: fields.collect(), spreadsheet }
+        Self { fields: fields.collect(), places: layout.columns, spreadsheet }
     }
 
     /// Replaces the last comma.
@@ -65,12 +67,14 @@ impl Encoder for Csv<'_> {
 
     #[inline]
     fn row(&self, _number: u64, row: &Row, out: &mut Vec<u8>) {
-        let is_clean = !scan::contains(row.all_bytes(), is_special);
+        let is_clean = !scan::contains(row.all_bytes(), DOUBTFUL);
+        if is_clean && !self.spreadsheet && row.append_joined(self.places, b',', out) {
+            return self.end_line(out);
+        }
         for field in &self.fields {
             match (row.bytes(field.place), field.kind) {
                 (None, _) => {}
                 (Some(_), Kind::Plain) => row.append_to(field.place, out),
-                (Some(cell), Kind::Text) if is_clean && !is_ambiguous(cell) => row.append_to(field.place, out),
                 (Some(cell), Kind::Text) => write_text(cell, out),
                 (Some(b"t"), Kind::SpreadsheetBool) => out.extend_from_slice(b"TRUE"),
                 (Some(_), Kind::SpreadsheetBool) => out.extend_from_slice(b"FALSE"),
@@ -82,10 +86,9 @@ impl Encoder for Csv<'_> {
     }
 }
 
-#[inline(always)]
-fn is_special(byte: u8) -> bool {
-    (byte == b',') | (byte == b'"') | (byte == b'\n') | (byte == b'\r')
-}
+const SPECIAL: Special = Special::just(b",\"\n\r");
+/// A row without any of these has no cell that needs quotes, unless one is empty.
+const DOUBTFUL: Special = Special::just(b",\"\n\r\\");
 
 /// Without quotes, Postgres reads these as NULL and as the end of the data.
 #[inline(always)]
@@ -95,7 +98,7 @@ fn is_ambiguous(text: &[u8]) -> bool {
 
 #[inline(always)]
 fn write_text(text: &[u8], out: &mut Vec<u8>) {
-    if is_ambiguous(text) || scan::contains(text, is_special) {
+    if is_ambiguous(text) || scan::contains(text, SPECIAL) {
         write_quoted(b"\"", text, out);
     } else {
         out.extend_from_slice(text);
@@ -112,6 +115,6 @@ fn write_inert(text: &[u8], out: &mut Vec<u8>) {
 
 fn write_quoted(opening: &[u8], text: &[u8], out: &mut Vec<u8>) {
     out.extend_from_slice(opening);
-    scan::escaped(text, out, |byte| byte == b'"', |_, out| out.extend_from_slice(b"\"\""));
+    scan::escaped(text, out, Special::just(b"\""), |_, out| out.extend_from_slice(b"\"\""));
     out.push(b'"');
 }

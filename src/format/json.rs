@@ -1,5 +1,6 @@
 //! JSON as Postgres's `to_json` spells it, except where `json_populate_record` could not read that back.
 
+use super::scan::Special;
 use std::ops::Range;
 
 use super::literal::{self, Token};
@@ -150,7 +151,7 @@ impl<'a> JsonObject<'a> {
         if let Some(record) = &row.record {
             return out.extend_from_slice(record.as_bytes());
         }
-        let (start, is_clean) = (out.len(), !scan::contains(row.all_bytes(), is_special));
+        let (start, is_clean) = (out.len(), !scan::contains(row.all_bytes(), SPECIAL));
         for member in &self.members {
             let cell = row.bytes(member.place);
             if cell.is_none() && member.omits_null {
@@ -219,7 +220,7 @@ fn write_typed(cell: &[u8], ty: &Type, out: &mut Vec<u8>) -> Option<()> {
         Type::Integer { .. } | Type::Numeric(_) | Type::Real | Type::Double if scan::is_number(cell) => {
             out.extend_from_slice(cell);
         }
-        &Type::Timestamp { zoned, .. } if !scan::contains(cell, is_special) => write_timestamp(cell, zoned, out),
+        &Type::Timestamp { zoned, .. } if !scan::contains(cell, SPECIAL) => write_timestamp(cell, zoned, out),
         Type::Json { .. } if serde_json::from_slice::<serde::de::IgnoredAny>(cell).is_ok() => {
             write_on_one_line(cell, out);
         }
@@ -302,9 +303,9 @@ pub(super) fn write_instant(cell: &[u8], out: &mut Vec<u8>) {
 
 /// A line break in valid JSON can only be space between tokens.
 fn write_on_one_line(json: &[u8], out: &mut Vec<u8>) {
-    let (json, is_break) = (json.trim_ascii(), |byte| (byte == b'\n') | (byte == b'\r'));
-    match scan::contains(json, is_break) {
-        true => scan::escaped(json, out, is_break, |_, out| out.push(b' ')),
+    let (json, breaks) = (json.trim_ascii(), Special::just(b"\n\r"));
+    match scan::contains(json, breaks) {
+        true => scan::escaped(json, out, breaks, |_, out| out.push(b' ')),
         false => out.extend_from_slice(json),
     }
 }
@@ -312,17 +313,14 @@ fn write_on_one_line(json: &[u8], out: &mut Vec<u8>) {
 #[inline(always)]
 pub fn write_json_string(text: &[u8], out: &mut Vec<u8>) {
     out.push(b'"');
-    match scan::contains(text, is_special) {
-        true => scan::escaped(text, out, is_special, escape),
+    match scan::contains(text, SPECIAL) {
+        true => scan::escaped(text, out, SPECIAL, escape),
         false => out.extend_from_slice(text),
     }
     out.push(b'"');
 }
 
-#[inline(always)]
-fn is_special(byte: u8) -> bool {
-    (byte < b' ') | (byte == b'"') | (byte == b'\\')
-}
+const SPECIAL: Special = Special::controls_and(b"\"\\");
 
 fn escape(byte: u8, out: &mut Vec<u8>) {
     out.push(b'\\');

@@ -1,20 +1,51 @@
 //! Finds and replaces the bytes that a format must escape. Most values hold none, so the search is what must be fast.
 
+use wide::u8x16;
+
 use crate::rows::Row;
 
-/// Whether any byte is `special`, which should be comparisons joined by `|`, without branches.
+/// The bytes to look for.
+#[derive(Clone, Copy)]
+pub struct Special {
+    listed: &'static [u8],
+    has_controls: bool,
+}
+
+impl Special {
+    pub const fn just(listed: &'static [u8]) -> Self {
+        Self { listed, has_controls: false }
+    }
+
+    /// These, and every byte below the space.
+    pub const fn controls_and(listed: &'static [u8]) -> Self {
+        Self { listed, has_controls: true }
+    }
+
+    #[inline(always)]
+    fn includes(self, byte: u8) -> bool {
+        (self.has_controls && byte < b' ') || self.listed.iter().fold(false, |found, &it| found | (it == byte))
+    }
+
+    #[inline(always)]
+    fn lanes(self, block: [u8; 16]) -> u8x16 {
+        let block = u8x16::from_array(block);
+        let controls = if self.has_controls { block.min(u8x16::splat(b' ' - 1)).simd_eq(block) } else { u8x16::ZERO };
+        self.listed.iter().fold(controls, |found, &byte| found | block.simd_eq(u8x16::splat(byte)))
+    }
+}
+
+/// Whether any byte is `special`.
 ///
-/// Values are too short for a `memchr` to get up to speed. This tests whole blocks, which the compiler turns into vector
-/// instructions, and covers an odd length by letting blocks overlap.
+/// Values are too short for a `memchr` to get up to speed. This tests whole blocks, and covers an odd length by letting
+/// them overlap.
 #[inline(always)]
-pub fn contains(bytes: &[u8], special: impl Fn(u8) -> bool) -> bool {
-    if let Some(last) = bytes.last_chunk() {
-        for block in bytes[..bytes.len() - 1].as_chunks().0 {
-            if in_block(block, &special) {
-                return true;
-            }
+pub fn contains(bytes: &[u8], special: Special) -> bool {
+    if let Some(&last) = bytes.last_chunk() {
+        let mut found = special.lanes(last);
+        for &block in bytes.as_chunks().0 {
+            found |= special.lanes(block);
         }
-        return in_block(last, &special);
+        return found.any();
     }
     let mut block = [0; 16];
     if let (Some(first), Some(last)) = (bytes.first_chunk::<8>(), bytes.last_chunk::<8>()) {
@@ -22,21 +53,16 @@ pub fn contains(bytes: &[u8], special: impl Fn(u8) -> bool) -> bool {
     } else if let (Some(first), Some(last)) = (bytes.first_chunk::<4>(), bytes.last_chunk::<4>()) {
         block.as_chunks_mut().0.copy_from_slice(&[*first, *last, *first, *last]);
     } else {
-        return bytes.iter().any(|&byte| special(byte));
+        return bytes.iter().any(|&byte| special.includes(byte));
     }
-    in_block(&block, &special)
-}
-
-#[inline(always)]
-fn in_block(block: &[u8; 16], special: &impl Fn(u8) -> bool) -> bool {
-    block.iter().fold(0, |found, &byte| found | u8::from(special(byte))) != 0
+    special.lanes(block).any()
 }
 
 /// Appends `bytes`, leaving each `special` one to `escape`.
 #[inline(never)]
-pub fn escaped(bytes: &[u8], out: &mut Vec<u8>, special: impl Fn(u8) -> bool, escape: impl Fn(u8, &mut Vec<u8>)) {
+pub fn escaped(bytes: &[u8], out: &mut Vec<u8>, special: Special, escape: impl Fn(u8, &mut Vec<u8>)) {
     let mut rest = bytes;
-    while let Some(at) = rest.iter().position(|&byte| special(byte)) {
+    while let Some(at) = rest.iter().position(|&byte| special.includes(byte)) {
         out.extend_from_slice(&rest[..at]);
         escape(rest[at], out);
         rest = &rest[at + 1..];
@@ -84,12 +110,13 @@ mod tests {
     #[test]
     fn a_special_byte_is_found_at_any_place_in_any_length() {
         for len in 0..70 {
-            let clean = vec![b'a'; len];
-            assert!(!contains(&clean, |byte| byte < b' '));
-            for at in 0..len {
+            let clean: Vec<u8> = "a é".bytes().cycle().take(len).collect();
+            assert!(!contains(&clean, Special::controls_and(b",")));
+            for (at, byte) in (0..len).flat_map(|at| [(at, 0), (at, 0x1f), (at, b',')]) {
                 let mut bytes = clean.clone();
-                bytes[at] = b'\n';
-                assert!(contains(&bytes, |byte| byte < b' '), "{at} of {len}");
+                bytes[at] = byte;
+                assert!(contains(&bytes, Special::controls_and(b",")), "{at} of {len}");
+                assert_eq!(contains(&bytes, Special::just(b"'\",")), byte == b',', "{at} of {len}");
             }
         }
     }

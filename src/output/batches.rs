@@ -29,8 +29,8 @@ impl<'a> Output<'a> {
         let mut writer = Writer::new(container, &columns, out)?;
         let worker = || {
             let (mut cursor, mut batch) = (rows.cursor(), columns.batch());
-            move |mut chunk: std::ops::Range<u64>, filled: &mut Option<RecordBatch>| {
-                chunk.try_for_each(|number| batch.push(cursor.row(number)?))?;
+            move |chunk: std::ops::Range<u64>, filled: &mut Option<RecordBatch>| {
+                cursor.each(chunk, |_, row| batch.push(row))?;
                 batch.finish().map(|batch| *filled = Some(batch))
             }
         };

@@ -72,9 +72,9 @@ pub fn encode_rows(
 ) -> Result<()> {
     let worker = || {
         let (mut cursor, encode) = (rows.cursor(), &encode);
-        move |mut chunk: Range<u64>, out: &mut Vec<u8>| {
+        move |chunk: Range<u64>, out: &mut Vec<u8>| {
             out.clear();
-            chunk.try_for_each(|number| encode(number, cursor.row(number)?, out))
+            cursor.each(chunk, |number, row| encode(number, row, out))
         }
     };
     if range.is_empty() {

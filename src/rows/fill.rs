@@ -141,7 +141,6 @@ impl Fill {
     #[cold]
     fn try_modest(&self, turn: &mut Turn<'_>, maker: &Maker, draw: Draw) -> bool {
         let mut draw = draw.fork(ATTEMPTS);
-
         if turn.duty != Duty::None || Axis::of(&self.ty).is_none() || maker.size() == 0 || draw.chance(0.5) {
             return false;
         }

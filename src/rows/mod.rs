@@ -12,6 +12,7 @@ mod plan;
 mod refer;
 mod row;
 mod search;
+mod sheet;
 mod shortcut;
 mod source;
 mod spread;

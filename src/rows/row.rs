@@ -1,6 +1,7 @@
 //! One row: its cells in Postgres's text form, side by side in one buffer that is used again for the next.
 
 use crate::expr::{Fault, Input, Inputs};
+use crate::values::{WINDOW, append_start};
 
 #[derive(Clone, Debug, Default)]
 pub struct Row {
@@ -61,15 +62,37 @@ impl Row {
     /// Appends a cell's bytes, or nothing for NULL.
     #[inline(always)]
     pub fn append_to(&self, column: usize, out: &mut Vec<u8>) {
-        // Copying a fixed length and cutting it back is faster than `memcpy`, which branches on the length.
-        const WINDOW: usize = 48;
-        let Some(cell) = self.bytes(column) else { return };
-        let end = out.len() + cell.len();
-        match self.bytes[self.spans[column].start as usize..].first_chunk::<WINDOW>() {
-            Some(window) if cell.len() <= WINDOW => out.extend_from_slice(window),
-            _ => out.extend_from_slice(cell),
+        let Span { start, end } = self.spans[column];
+        if start < end {
+            append_start(&self.bytes[start as usize..], (end - start) as usize, out);
         }
-        out.truncate(end);
+    }
+
+    /// Appends some different cells, each followed by `separator`. If one is empty but not NULL, which nothing here
+    /// could show, it appends nothing and says so.
+    #[inline(always)]
+    pub fn append_joined(&self, columns: &[usize], separator: u8, out: &mut Vec<u8>) -> bool {
+        let (bytes, spans, before) = (self.bytes.as_slice(), self.spans.as_slice(), out.len());
+        out.resize(before + bytes.len() + columns.len() + WINDOW, 0);
+        let (room, mut used) = (&mut out[before..], 0);
+        for &column in columns {
+            let (start, end) = (spans[column].start as usize, spans[column].end as usize);
+            if start < end {
+                let length = end - start;
+                match bytes.get(start..start + WINDOW) {
+                    Some(window) if length <= WINDOW => room[used..used + WINDOW].copy_from_slice(window),
+                    _ => copy_exactly(&bytes[start..end], &mut room[used..used + length]),
+                }
+                used += length;
+            } else if start == end {
+                out.truncate(before);
+                return false;
+            }
+            room[used] = separator;
+            used += 1;
+        }
+        out.truncate(before + used);
+        true
     }
 
     #[inline]
@@ -111,6 +134,12 @@ impl Row {
             }
         }
     }
+}
+
+/// Not inlined, or the compiler would join it with the copy of a window into one `memcpy`.
+#[inline(never)]
+fn copy_exactly(from: &[u8], to: &mut [u8]) {
+    to.copy_from_slice(from);
 }
 
 impl Inputs for Row {

@@ -3,10 +3,10 @@
 //! A shortcut gives what the step's first attempt would, so it changes the time that a row takes and never its cells.
 
 use super::bench::Bench;
-use super::plan::{Duty, Step, TailStep};
+use super::plan::{Duty, Record, Step, TailStep};
 use super::search::Job;
 use super::source::{Counter, Source};
-use crate::values::{Cue, Draw, Maker};
+use crate::values::{Cue, Cues, Draw, Maker, Places, STRIP, Stream, Strip};
 
 #[derive(Clone)]
 pub struct Shortcut {
@@ -38,7 +38,7 @@ impl Shortcut {
                 column_draw: styled.column_draw,
                 reads_persona: styled.reads_persona,
                 is_tagged: styled.always_tagged || duty == Duty::Tag,
-                draws: !styled.always_tagged,
+                draws: !styled.always_tagged && fill.only_maker()?.draws(),
             },
             _ => return None,
         };
@@ -63,8 +63,8 @@ impl Shortcut {
             Way::Make { ref maker, column_draw, reads_persona, is_tagged, draws } => {
                 let cue = Cue {
                     // Jumping in a stream is most of what a parent's key would cost its child.
-                    draw: if draws { bench.first_draw(job, at) } else { Draw::default() },
-                    persona: if reads_persona { bench.persona(job) } else { Draw::default() },
+                    draw: if draws { bench.first_draw(job, at) } else { Draw::NONE },
+                    persona: if reads_persona { bench.persona(job) } else { Draw::NONE },
                     column: column_draw,
                     turn: Some(job.position),
                     tag: is_tagged.then_some(job.position),
@@ -73,5 +73,57 @@ impl Shortcut {
             }
         }
         true
+    }
+
+    pub(super) fn reads_persona(&self) -> bool {
+        matches!(self.way, Way::Make { reads_persona: true, .. })
+    }
+
+    /// Sets its cell in each of some records, which follow each other from position `first` and have these `personas`.
+    /// Gives the number of records, from the first, in which it could.
+    pub(super) fn take_in_all(
+        &self,
+        records: &mut [Record],
+        first: u64,
+        personas: &[Draw; STRIP],
+        stream: &mut Stream,
+        strip: &mut Strip,
+    ) -> usize {
+        const UNDRAWN: &[Draw; STRIP] = &[Draw::NONE; STRIP];
+        let column = self.column;
+        let drawn =
+            (self.null_rate > 0.0 || matches!(self.way, Way::Make { draws: true, .. })).then(|| stream.strip(first));
+        let drawn = drawn.as_ref().unwrap_or(UNDRAWN);
+        if self.null_rate > 0.0 {
+            for (record, draw) in records.iter_mut().zip(drawn) {
+                if !record.row.is_set(column) && draw.is_null(self.null_rate) {
+                    record.row.set(column, None);
+                }
+            }
+        }
+        let wanted = Places::among(records.iter().map(|record| !record.row.is_set(column)));
+        match self.way {
+            Way::Count { ref counter, existing } => {
+                for place in wanted {
+                    let Some(ticks) = counter.at(first + place as u64 - existing) else { return place };
+                    records[place].row.write(column, |out| counter.axis.write(ticks, out));
+                }
+            }
+            Way::Make { ref maker, column_draw, reads_persona, is_tagged, draws } => {
+                let cues = Cues {
+                    wanted,
+                    draws: if draws { drawn } else { UNDRAWN },
+                    personas: if reads_persona { personas } else { UNDRAWN },
+                    column: column_draw,
+                    first_turn: first,
+                    are_tagged: is_tagged,
+                };
+                maker.write_strip(&cues, strip);
+                for place in wanted {
+                    records[place].row.write(column, |out| strip.append(place, out));
+                }
+            }
+        }
+        records.len()
     }
 }

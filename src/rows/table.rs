@@ -1,8 +1,11 @@
 //! One table of a blueprint, as writers and loaders see it.
 
+use std::ops::Range;
+
 use super::bench::Bench;
 use super::plan::{Record, TablePlan};
 use super::search::{Obstacle, Search, SpareBenches};
+use super::sheet::Sheet;
 use super::source::Source;
 use super::{Blueprint, Explanation, Form, Overlay, Row};
 use crate::schema::Table;
@@ -64,7 +67,14 @@ impl<'a> TableRows<'a> {
     pub fn cursor(self) -> Cursor<'a> {
         let program = &self.plan().program;
         let steps = (0..program.steps.len()).collect();
-        Cursor { rows: self, steps, bench: Bench::new(self.index, program), spare: Vec::new(), changed: None }
+        Cursor {
+            rows: self,
+            steps,
+            bench: Bench::new(self.index, program),
+            spare: Vec::new(),
+            changed: None,
+            sheet: None,
+        }
     }
 
     /// The number of the row that the seed file names so. Named users are named rows of `auth.users`.
@@ -132,9 +142,40 @@ pub struct Cursor<'a> {
     bench: Bench,
     spare: SpareBenches,
     changed: Option<Record>,
+    sheet: Option<Sheet<'a>>,
 }
 
 impl Cursor<'_> {
+    /// Shows `read` some rows in order, each with its number. This is quicker than asking for one at a time.
+    #[inline]
+    pub fn each(&mut self, mut numbers: Range<u64>, mut read: impl FnMut(u64, &Row) -> Result<()>) -> Result<()> {
+        while !numbers.is_empty() {
+            let records = self.sheet_of(numbers.clone());
+            if records.is_empty() {
+                read(numbers.start, self.row(numbers.start)?)?;
+                numbers.start += 1;
+                continue;
+            }
+            for record in records {
+                read(numbers.start, &record.row)?;
+                numbers.start += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// The first few of these rows, or none if the first cannot be made on a sheet.
+    fn sheet_of(&mut self, numbers: Range<u64>) -> &[Record] {
+        let (rows, plan) = (self.rows, self.rows.plan());
+        let positions = plan.existing + numbers.start..plan.existing + numbers.end.min(rows.len());
+        let is_overlaid = rows.blueprint.overlay.is_some() && rows.form != Form::Valid;
+        if is_overlaid || positions.start <= plan.head.len() as u64 {
+            return &[];
+        }
+        let sheet = self.sheet.get_or_insert_with(|| Sheet::new(plan));
+        sheet.fill(&mut Search::new(rows.blueprint, &mut self.spare), &mut self.bench, positions)
+    }
+
     #[inline]
     pub fn row(&mut self, number: u64) -> Result<&Row> {
         self.record(number).map(|record| &record.row)

@@ -11,7 +11,7 @@ use crate::rows::parts::{
     TailStep, Take,
 };
 use crate::rules::{Key, OneCell, preserved_column};
-use crate::values::Permutation;
+use crate::values::{Maker, Permutation};
 
 /// Rows of the tail that are tried before it is trusted.
 const TRIAL_ROWS: u64 = 256;
@@ -283,11 +283,22 @@ impl Planner<'_> {
         // A head that was made by the same counter or tags cannot hold a value of the tail's.
         let is_all_ours = self.held() == self.tail.first_turn && self.plan.existing == 0;
         let duty_is_total = !fill.nullable || rule.is_escaped_by_null(fill.column);
-        if !is_visible && is_all_ours && duty_is_total && self.plan.program.steps[step].guards.conditions.is_empty() {
+        let is_apart =
+            (!is_visible && is_all_ours) || (rule.separators.contains(&fill.column) && self.outnumbers_head(fill));
+        if is_apart && duty_is_total && self.plan.program.steps[step].guards.conditions.is_empty() {
             self.drop_guard(key);
         }
         self.tail.steps[step].duty = duty;
         true
+    }
+
+    /// Whether each value of the tail will spell a greater number than any that the head has in this column.
+    fn outnumbers_head(&self, fill: &Fill) -> bool {
+        let is_low = |digits: &str| digits.is_empty() || digits.parse().is_ok_and(|number: u64| number < self.held());
+        let mut cells = self.plan.head.iter().filter_map(|record| record.row.text(fill.column));
+        fill.source.is_none()
+            && fill.only_maker().is_some_and(Maker::spells_tags)
+            && cells.all(|cell| cell.split(|c: char| !c.is_ascii_digit()).all(is_low))
     }
 
     fn drop_guard(&mut self, key: usize) {

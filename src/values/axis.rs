@@ -184,6 +184,7 @@ fn write_number(ticks: i128, scale: i16, digits: Digits, out: &mut Vec<u8>) {
     }
 }
 
+#[inline(never)]
 fn write_any_number(ticks: u128, scale: i16, digits: Digits, out: &mut Vec<u8>) {
     let mut buffer = itoa::Buffer::new();
     let text = match u64::try_from(ticks) {

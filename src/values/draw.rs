@@ -8,6 +8,8 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use sha2::{Digest, Sha256};
 
+use super::STRIP;
+
 /// Rows whose words one run of the cipher gives: four blocks of 64 bytes, at 16 bytes a row.
 const BATCH: u64 = 16;
 const WORDS_PER_ROW: u128 = 4;
@@ -53,6 +55,18 @@ impl Stream {
         self.draws[(row % BATCH) as usize]
     }
 
+    /// The draws of [`STRIP`] rows, from `first` on.
+    pub fn strip(&mut self, first: u64) -> [Draw; STRIP] {
+        if first != self.held.end {
+            self.cipher.set_word_pos(u128::from(first) * WORDS_PER_ROW);
+        }
+        let mut bytes = [[0; 16]; STRIP];
+        self.cipher.fill_bytes(bytes.as_flattened_mut());
+        let end = first.saturating_add(STRIP as u64);
+        self.held = end..end;
+        bytes.map(|bytes| Draw::from_bytes(&bytes))
+    }
+
     /// A reader that jumps about, as a child does among its parents, gets just the row that it asked for.
     #[inline(never)]
     fn fetch(&mut self, row: u64) {
@@ -77,6 +91,10 @@ pub struct Draw {
 }
 
 impl Draw {
+    /// For a value that no draw affects.
+    pub const NONE: Self = Self { state: 0, key: 0 };
+
+    #[inline]
     fn from_bytes(bytes: &[u8]) -> Self {
         let word = |at: usize| u64::from_le_bytes(std::array::from_fn(|i| bytes[at + i]));
         Self { state: word(0), key: word(8) }
@@ -102,14 +120,19 @@ impl Draw {
     }
 
     /// From `low` to `high`, both included.
-    #[inline]
+    #[inline(always)]
     pub fn between(&mut self, low: i128, high: i128) -> i128 {
         let span = high.abs_diff(low);
         let offset = match u64::try_from(span) {
             Ok(span) if span < u64::MAX => u128::from(self.below(span + 1)),
-            _ => (u128::from(self.word()) << 64 | u128::from(self.word())) % span.saturating_add(1),
+            _ => self.wide_up_to(span),
         };
         low.wrapping_add_unsigned(offset)
+    }
+
+    #[cold]
+    fn wide_up_to(&mut self, most: u128) -> u128 {
+        (u128::from(self.word()) << 64 | u128::from(self.word())) % most.saturating_add(1)
     }
 
     /// True in this share of draws. Scaling by a power of two is exact, so floating point adds no drift.
@@ -193,6 +216,10 @@ mod tests {
         for row in [99, 0, 17, 16, 32, 15, 48, 64] {
             assert_eq!(jumping.at(row), expected[row as usize]);
         }
+        for first in [3, 3 + STRIP, 0] {
+            assert_eq!(jumping.strip(first as u64), expected[first..first + STRIP]);
+        }
+        assert_eq!(jumping.at(STRIP as u64 + 1), expected[STRIP + 1]);
         assert_ne!(expected[0], expected[1]);
     }
 

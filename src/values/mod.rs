@@ -13,6 +13,7 @@ mod locale;
 mod maker;
 mod pattern;
 mod spelling;
+mod strip;
 mod style;
 mod uuid;
 
@@ -26,6 +27,8 @@ pub use limits::{Case, JsonKind, JsonLimits, Limits};
 pub use locale::Locale;
 pub use maker::Maker;
 pub use pattern::Pattern;
+pub use spelling::{WINDOW, append_start};
+pub use strip::{Cues, Places, STRIP, Strip};
 pub use style::{Style, singular, words};
 
 /// What all values of a run share.

@@ -91,3 +91,17 @@ fn unique_text_keeps_its_format() {
         and mac::macaddr::text = mac and color ~ '^#[0-9a-f]{6}$' and file_path ~ '[.][a-z]+$' and last4 ~ '^[0-9]{4}$'";
     assert_eq!(subject.seeded(&["--count", "1100"]).count(well_formed), 1100);
 }
+
+#[test]
+fn a_named_row_keeps_a_value_that_a_late_row_would_have_had() {
+    let subject = Subject::new("create table people (id serial primary key, email text not null unique);");
+    let emails = |first: &str| {
+        let file = format!("tables: {{people: {{count: 1500, rows: [{{email: {first}}}]}}}}");
+        subject.sandbox.write("seeds/default.yaml", file);
+        let rows = subject.generate(&["--format", "json"]).succeeds().json();
+        rows["people"].as_array().unwrap().iter().map(|row| row["email"].as_str().unwrap().to_owned()).collect()
+    };
+    let before: Vec<String> = emails("ann@example.com");
+    let after: Vec<String> = emails(&before[1400]);
+    assert_eq!(after.iter().filter(|email| **email == before[1400]).count(), 1);
+}

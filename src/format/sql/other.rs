@@ -1,6 +1,7 @@
 //! SQL for MySQL, MariaDB and SQLite, in which each cell's Postgres text is spelled as they read it.
 
 use super::{Inserts, Options, Script, Values, create_tables, migrated_rows, quoted, table_name};
+use crate::format::scan::Special;
 use crate::format::{Encoder, Layout, scan, write_json_value};
 use crate::rows::{Blueprint, Row, TableRows};
 use crate::schema::{Dialect, Type};
@@ -138,9 +139,9 @@ pub fn write_text(text: &[u8], dialect: Dialect, out: &mut Vec<u8>) {
         return out.extend(format!("CAST(X'{}' AS TEXT)", crate::format::hex(text)).bytes());
     }
     let has_escapes = dialect == Dialect::Mysql;
-    let is_special = |byte| (byte == b'\'') | (has_escapes & matches!(byte, b'\\' | b'\n' | b'\r' | 0 | 0x1a));
+    let special = Special::just(if has_escapes { b"'\\\n\r\0\x1a" } else { b"'" });
     out.push(b'\'');
-    scan::escaped(text, out, is_special, |byte, out| {
+    scan::escaped(text, out, special, |byte, out| {
         out.extend_from_slice(match byte {
             b'\'' => b"''",
             b'\n' => b"\\n",

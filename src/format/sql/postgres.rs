@@ -3,6 +3,7 @@
 //! The CLIs wrap a file in a transaction of their own, prepare statements before running any, and share one connection
 //! between files. So there is no `BEGIN`, `COPY` or helper object here, and every setting is put back.
 
+use crate::format::scan::Special;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Inserts, Options, Script, Triggers, Values, ddl, migrated_rows};
@@ -184,7 +185,7 @@ impl PostgresValues<'_> {
 impl Values for PostgresValues<'_> {
     #[inline]
     fn write(&self, row: &Row, out: &mut Vec<u8>) {
-        let is_clean = !scan::contains(row.all_bytes(), is_special);
+        let is_clean = !scan::contains(row.all_bytes(), SPECIAL);
         for (place, kind) in &self.fields {
             match (row.bytes(*place), kind) {
                 (None, _) => out.extend_from_slice(b"NULL"),
@@ -216,11 +217,11 @@ fn write_subquery(subquery: &str, out: &mut Vec<u8>) {
 /// A quote is doubled even in an `E` string, because the Go CLI takes `\'` for the end.
 #[inline(always)]
 pub fn write_postgres_text(text: &[u8], out: &mut Vec<u8>) {
-    if !scan::contains(text, is_special) {
+    if !scan::contains(text, SPECIAL) {
         return write_plain(text, out);
     }
-    out.extend_from_slice(if scan::contains(text, needs_backslash) { b"E'" } else { b"'" });
-    scan::escaped(text, out, is_special, |byte, out| match byte {
+    out.extend_from_slice(if scan::contains(text, NEEDS_BACKSLASH) { b"E'" } else { b"'" });
+    scan::escaped(text, out, SPECIAL, |byte, out| match byte {
         b'\'' | b'\\' => out.extend_from_slice(&[byte, byte]),
         b'\t' => out.extend_from_slice(b"\\t"),
         b'\n' => out.extend_from_slice(b"\\n"),
@@ -230,15 +231,8 @@ pub fn write_postgres_text(text: &[u8], out: &mut Vec<u8>) {
     out.push(b'\'');
 }
 
-#[inline(always)]
-fn needs_backslash(byte: u8) -> bool {
-    (byte < b' ') | (byte == b'\\')
-}
-
-#[inline(always)]
-fn is_special(byte: u8) -> bool {
-    needs_backslash(byte) | (byte == b'\'')
-}
+const NEEDS_BACKSLASH: Special = Special::controls_and(b"\\");
+const SPECIAL: Special = Special::controls_and(b"\\'");
 
 #[inline(always)]
 fn write_plain(text: &[u8], out: &mut Vec<u8>) {

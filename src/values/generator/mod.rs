@@ -31,6 +31,8 @@ pub struct Generator {
     alternative: Option<&'static str>,
     /// Whether rows take turns through its values, and the columns of a row agree on one.
     is_roster: bool,
+    /// Whether its text follows from the persona alone.
+    pub(super) is_fact: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -181,7 +183,17 @@ const MILLION: i64 = 1_000_000;
 impl Generator {
     const fn new(name: &'static str, about: &'static str, kind: Kind) -> Self {
         let tagging = Tagging::After(" ");
-        Self { name, about, kind, columns: "", tagging, null_rate: 0.1, alternative: None, is_roster: false }
+        Self {
+            name,
+            about,
+            kind,
+            columns: "",
+            tagging,
+            null_rate: 0.1,
+            alternative: None,
+            is_roster: false,
+            is_fact: false,
+        }
     }
 
     const fn text(name: &'static str, about: &'static str, template: &'static str) -> Self {
@@ -200,6 +212,11 @@ impl Generator {
 
     const fn code(name: &'static str, about: &'static str, writer: Writer) -> Self {
         Self::new(name, about, Kind::Code(writer))
+    }
+
+    /// Code that reads the persona, and draws nothing of its own.
+    const fn fact(name: &'static str, about: &'static str, writer: Writer) -> Self {
+        Self { is_fact: true, ..Self::code(name, about, writer) }
     }
 
     const fn number(name: &'static str, about: &'static str, low: f64, high: f64, grain: f64) -> Self {

@@ -21,6 +21,7 @@ impl Uuid {
 }
 
 impl Make for Uuid {
+    #[inline(always)]
     fn write(&self, cue: &Cue, out: &mut Vec<u8>) {
         let number = match self.time {
             Some(now) => uuid::v7(cue.draw, cue.column, cue.tag, now),

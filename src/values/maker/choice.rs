@@ -104,6 +104,7 @@ fn admits(ty: &Type, limits: &Limits, text: &str) -> bool {
 }
 
 impl Make for Choice {
+    #[inline(always)]
     fn write(&self, cue: &Cue, out: &mut Vec<u8>) {
         let mut draw = cue.draw;
         let index = match self.odds {

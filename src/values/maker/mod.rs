@@ -16,7 +16,7 @@ mod window;
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{Axis, Cue, Limits, Style, World};
+use super::{Axis, Cue, Cues, Limits, Strip, Style, World};
 use crate::schema::Type;
 use choice::Choice;
 use document::Document;
@@ -41,6 +41,14 @@ enum Inner {
 trait Make: Debug + Send + Sync {
     fn write(&self, cue: &Cue, out: &mut Vec<u8>);
 
+    fn write_strip(&self, cues: &Cues<'_>, strip: &mut Strip) {
+        strip.fill(
+            cues,
+            #[inline(always)]
+            |cue, out| self.write(cue, out),
+        );
+    }
+
     fn size(&self) -> u64;
 
     fn write_nth(&self, index: u64, out: &mut Vec<u8>);
@@ -51,6 +59,14 @@ trait Make: Debug + Send + Sync {
 
     fn takes_tags(&self, _largest: u64) -> bool {
         false
+    }
+
+    fn spells_tags(&self) -> bool {
+        false
+    }
+
+    fn draws(&self) -> bool {
+        true
     }
 }
 
@@ -116,6 +132,11 @@ impl Maker {
         }
     }
 
+    /// Makes the values that [`Maker::write`] would, for several rows.
+    pub fn write_strip(&self, cues: &Cues<'_>, strip: &mut Strip) {
+        self.make().write_strip(cues, strip);
+    }
+
     /// Whether every value is sure to be within the limits. If not, most are, and the caller must test them.
     pub fn is_exact(&self) -> bool {
         self.make().is_exact()
@@ -125,6 +146,16 @@ impl Maker {
     /// `ada.king17@example.com`, `Acme 17`, a UUID with the tag scrambled into it.
     pub fn takes_tags(&self, largest: u64) -> bool {
         self.make().takes_tags(largest)
+    }
+
+    /// Whether a tagged value always holds its tag in decimal digits.
+    pub fn spells_tags(&self) -> bool {
+        self.make().spells_tags()
+    }
+
+    /// Whether [`Cue::draw`] can change a value. A name or a city follows from the persona alone.
+    pub fn draws(&self) -> bool {
+        self.make().draws()
     }
 
     /// How many distinct values [`Maker::write_nth`] gives, at most `u64::MAX`; 0 where they cannot be listed.

@@ -10,7 +10,7 @@ use crate::values::distribution::{Zipf, normal};
 use crate::values::generator::Spread;
 use crate::values::locale::{AGE, PERIOD};
 use crate::values::style::{Source, persona_of};
-use crate::values::{Axis, Cue, Draw, Limits, Locale, Style, World};
+use crate::values::{Axis, Cue, Cues, Draw, Limits, Locale, Strip, Style, World};
 
 /// Evenly spaced ticks, of which there is at least one.
 #[derive(Clone, Copy, Debug)]
@@ -145,7 +145,7 @@ impl Ordered {
         Some(Self { axis, allowed, likely, count: likely.count(), law, usual, excluded, list, party: style.party })
     }
 
-    #[inline]
+    #[inline(always)]
     fn ticks(&self, cue: &Cue) -> i128 {
         let mut draw = cue.draw;
         let place = |draw: &mut Draw| draw.between(0, self.count - 1);
@@ -184,6 +184,7 @@ impl Ordered {
     }
 
     /// Draws again, and if that does not help, moves on to the next allowed value.
+    #[inline(never)]
     fn avoid_excluded(&self, cue: &Cue) -> i128 {
         let is_free = |ticks: &i128| self.excluded.binary_search(ticks).is_err();
         let next = |&ticks: &i128| {
@@ -239,6 +240,17 @@ impl Make for Ordered {
     #[inline(never)]
     fn write(&self, cue: &Cue, out: &mut Vec<u8>) {
         self.axis.write(if self.excluded.is_empty() { self.ticks(cue) } else { self.avoid_excluded(cue) }, out);
+    }
+
+    fn write_strip(&self, cues: &Cues<'_>, strip: &mut Strip) {
+        match self.excluded.is_empty() {
+            true => strip.fill(
+                cues,
+                #[inline(always)]
+                |cue, out| self.axis.write(self.ticks(cue), out),
+            ),
+            false => strip.fill(cues, |cue, out| self.write(cue, out)),
+        }
     }
 
     fn size(&self) -> u64 {

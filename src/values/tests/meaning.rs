@@ -208,3 +208,18 @@ fn check_digits_are_right() {
         }
     }
 }
+
+#[test]
+fn a_maker_that_says_it_draws_nothing_gives_the_same_for_any_draw() {
+    let mut checked = 0;
+    for generator in Generator::all() {
+        let maker = Maker::new(&Type::TEXT, &Style::of(generator), &Limits::default(), world()).unwrap();
+        for row in (0..200).filter(|_| !maker.draws()) {
+            let cue = Cue { tag: (row % 2 == 0).then_some(row), ..cue(row) };
+            let undrawn = written(|out| maker.write(Cue { draw: Draw::default(), ..cue }, out));
+            assert_eq!(undrawn, written(|out| maker.write(cue, out)), "{}", generator.name);
+            checked += 1;
+        }
+    }
+    assert!(checked > 0);
+}

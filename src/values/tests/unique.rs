@@ -77,6 +77,7 @@ fn tags_keep_the_text_of_every_generator_apart() {
                     .iter()
                     .find(|text| text.chars().count() > longest || (maker.is_exact() && !limits.admits_text(text)));
                 assert_eq!(misfit, None, "{}", generator.name);
+                assert!(!maker.spells_tags() || texts[130].contains("1100"), "{}", generator.name);
                 assert_distinct(texts.iter().map(|text| text.to_lowercase()), generator.name);
             }
         }

@@ -11,7 +11,7 @@ const fn phone(length: u32) -> Tagging {
 }
 
 pub const ALL: &[G] = &[
-    G::code("name", "a person's full name", full_name).always().on(
+    G::fact("name", "a person's full name", full_name).always().on(
         "fullname realname legalname personname contactperson cardholder author attendee assignee recipient sender \
         signer reviewer owner manager director composer createdby updatedby modifiedby approvedby \
         name:user,profile,person,customer,contact,employee,member,staff,author,actor,student,teacher,patient,doctor,\
@@ -19,27 +19,27 @@ pub const ALL: &[G] = &[
         participant,admin,agent,recipient,sender,buyer,passenger,holder,donor,volunteer,resident,reviewer,commenter,\
         friend,director,practitioner,physician,guardian,parent,billing,shipping,ship,from,to,creator,invitee,human",
     ),
-    G::code("first_name", "a given name", |pen| pen.name(pen.person().given))
+    G::fact("first_name", "a given name", |pen| pen.name(pen.person().given))
         .always()
         .on("firstname givenname forename fname first preferredname"),
-    G::code("middle_name", "a middle name", middle_name).nulls(0.5).on("middlename secondname"),
-    G::code("last_name", "a family name", |pen| pen.name(pen.person().family))
+    G::fact("middle_name", "a middle name", middle_name).nulls(0.5).on("middlename secondname"),
+    G::fact("last_name", "a family name", |pen| pen.name(pen.person().family))
         .always()
         .on("lastname familyname surname lname last maidenname"),
-    G::code("initials", "a person's initials", initials).on("initials"),
-    G::code("honorific", "a title such as Ms.", |pen| pen.text(if pen.person().is_woman { "Ms." } else { "Mr." }))
+    G::fact("initials", "a person's initials", initials).on("initials"),
+    G::fact("honorific", "a title such as Ms.", |pen| pen.text(if pen.person().is_woman { "Ms." } else { "Mr." }))
         .on("honorific salutation courtesy nameprefix"),
-    G::code("gender", "a gender", |pen| pen.text(if pen.person().is_woman { "female" } else { "male" }))
+    G::fact("gender", "a gender", |pen| pen.text(if pen.person().is_woman { "female" } else { "male" }))
         .or("gender_code")
         .on("gender sex"),
-    G::code("gender_code", "F or M", |pen| pen.text(if pen.person().is_woman { "F" } else { "M" })),
-    G::code("pronouns", "pronouns", |pen| pen.text(if pen.person().is_woman { "she/her" } else { "he/him" }))
+    G::fact("gender_code", "F or M", |pen| pen.text(if pen.person().is_woman { "F" } else { "M" })),
+    G::fact("pronouns", "pronouns", |pen| pen.text(if pen.person().is_woman { "she/her" } else { "he/him" }))
         .on("pronoun pronouns"),
-    G::code("username", "a username", username)
+    G::fact("username", "a username", username)
         .always()
         .tag_after("")
         .on("username login loginname handle nickname nick screenname user twitter github instagram"),
-    G::code("email", "an email address", email)
+    G::fact("email", "an email address", email)
         .always()
         .tagged(Tagging::Mailbox)
         .on("email mail emailaddress mailaddress replyto address:email,from,to,sender,recipient"),

@@ -14,29 +14,29 @@ pub const ALL: &[G] = &[
         .or("street_address")
         .on("fulladdress formattedaddress postaladdress mailingaddress"),
     G::text("address_label", "what an address is to its owner", "Home|Home|Work|Office|Parents").on("label:address"),
-    G::code("city", "a city", |pen| pen.name(&pen.city().name))
+    G::fact("city", "a city", |pen| pen.name(&pen.city().name))
         .on("city town locality municipality location place birthplace hometown destination"),
-    G::code("region", "a state, province or region", |pen| pen.text(pen.city().region)).or("region_code").on(
+    G::fact("region", "a state, province or region", |pen| pen.text(pen.city().region)).or("region_code").on(
         "region province county prefecture district territory stateprovince name:state,province \
         state:address,billing,shipping,ship,customer,employee,contact,company,supplier,vendor,location,store,venue,\
         property,warehouse,office,person,patient,city,home,mailing,client,branch",
     ),
-    G::code("region_code", "the code of a state or region", |pen| pen.text(pen.city().region_code))
+    G::fact("region_code", "the code of a state or region", |pen| pen.text(pen.city().region_code))
         .tag_after("-")
         .on("statecode stateabbr regioncode provincecode"),
     G::code("postcode", "a postal code", postcode).tag_after("-").on("postcode postalcode zip zipcode postal plz"),
-    G::code("country", "the locale's country", |pen| pen.text(pen.country.facts.country))
+    G::fact("country", "the locale's country", |pen| pen.text(pen.country.facts.country))
         .or("country_code")
         .on("country countryregion nation nationality"),
-    G::code("country_code", "the two letters of the locale's country", |pen| pen.text(&pen.country.facts.name[3..]))
+    G::fact("country_code", "the two letters of the locale's country", |pen| pen.text(&pen.country.facts.name[3..]))
         .tag_after("-")
         .or("country_code3")
         .on("countrycode countryiso"),
-    G::code("country_code3", "the three letters of the locale's country", |pen| pen.text(pen.country.facts.alpha3)),
-    G::code("calling_code", "a country's calling code", |pen| pen.text(pen.country.facts.calling_code))
+    G::fact("country_code3", "the three letters of the locale's country", |pen| pen.text(pen.country.facts.alpha3)),
+    G::fact("calling_code", "a country's calling code", |pen| pen.text(pen.country.facts.calling_code))
         .on("callingcode dialcode phonecode phonecountrycode"),
-    G::code("time_zone", "a time zone", |pen| pen.text(pen.city().time_zone)).on("timezone tz"),
-    G::code("language", "the code of the locale's language", |pen| pen.text(&pen.country.facts.name[..2]))
+    G::fact("time_zone", "a time zone", |pen| pen.text(pen.city().time_zone)).on("timezone tz"),
+    G::fact("language", "the code of the locale's language", |pen| pen.text(&pen.country.facts.name[..2]))
         .tag_after("-")
         .or("locale")
         .on("language lang languagecode langcode"),

@@ -9,7 +9,7 @@ use crate::values::generator::Generator;
 use crate::values::pattern::{Class, Condition, Listing, Node, Walk};
 use crate::values::spelling::{Spelling, as_text, cut};
 use crate::values::style::{self, Usual};
-use crate::values::{Case, Cue, Limits, Pattern, Style, World};
+use crate::values::{Case, Cue, Cues, Limits, Pattern, Strip, Style, World};
 use wording::Wording;
 
 /// How many values are tried to learn whether a wording suits the limits, and how many of them must pass.
@@ -239,6 +239,20 @@ impl Make for Text {
         }
     }
 
+    fn write_strip(&self, cues: &Cues<'_>, strip: &mut Strip) {
+        match &self.source {
+            Source::Wording(wording) if !self.is_tested && self.usual.is_none() => {
+                let joint = cues.are_tagged.then(|| self.joint()).flatten();
+                strip.fill(
+                    cues,
+                    #[inline(always)]
+                    |cue, out| wording.write(cue, joint, false, out),
+                );
+            }
+            _ => strip.fill(cues, |cue, out| self.write(cue, out)),
+        }
+    }
+
     fn size(&self) -> u64 {
         self.lists().iter().map(Listing::size).fold(0, u64::saturating_add)
     }
@@ -252,6 +266,14 @@ impl Make for Text {
 
     fn is_exact(&self) -> bool {
         !self.is_tested
+    }
+
+    fn draws(&self) -> bool {
+        self.is_tested || self.usual.is_some() || !matches!(&self.source, Source::Wording(wording) if !wording.draws())
+    }
+
+    fn spells_tags(&self) -> bool {
+        !self.is_tested && matches!(&self.source, Source::Wording(wording) if wording.spells_tags())
     }
 
     fn takes_tags(&self, largest: u64) -> bool {

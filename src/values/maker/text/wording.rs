@@ -35,6 +35,7 @@ pub struct Wording {
     country: &'static Country,
     /// The generator's code, where that is all there is to writing a value without a number after it.
     direct: Option<Writer>,
+    is_fact: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -94,6 +95,7 @@ impl Wording {
             world,
             country: world.locale.country(),
             direct: None,
+            is_fact: generator.is_fact,
         };
         wording.settled()
     }
@@ -156,6 +158,14 @@ impl Wording {
             Tagging::Mailbox => self.max >= SHORTEST_EMAIL && limits.min_length <= SHORTEST_EMAIL,
             Tagging::Within { .. } => limits.min_length <= 1,
         }
+    }
+
+    pub fn draws(&self) -> bool {
+        !self.is_fact || self.direct.is_none()
+    }
+
+    pub fn spells_tags(&self) -> bool {
+        self.names == 0 && matches!(self.tagging, Tagging::After(_) | Tagging::Mailbox)
     }
 
     /// What might go before a tag, best first.
