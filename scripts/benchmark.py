@@ -53,13 +53,14 @@ def time_once(job: Job) -> Timing:
     return Timing(time.perf_counter() - started, int(report.read_text()) / 1024)
 
 
-def time_in_turns(jobs: list[Job], rounds: int) -> list[Timing]:
-    """Each job's median time and highest peak."""
-    timings = [[time_once(job) for job in jobs] for _ in range(rounds)]
-    return [
-        Timing(statistics.median(run.seconds for run in runs), max(run.peak_mib for run in runs))
-        for runs in zip(*timings, strict=True)
-    ]
+def time_in_turns(jobs: list[Job], rounds: int) -> list[tuple[Timing, ...]]:
+    """Each job's timings, one for each round."""
+    return list(zip(*([time_once(job) for job in jobs] for _ in range(rounds)), strict=True))
+
+
+def typical(runs: tuple[Timing, ...]) -> Timing:
+    """The median time and the highest peak."""
+    return Timing(statistics.median(run.seconds for run in runs), max(run.peak_mib for run in runs))
 
 
 def install_peers() -> None:
@@ -81,8 +82,8 @@ def beside_peers(seed: Path, rows: int, rounds: int) -> None:
     seedfaker = f"{SEEDFAKER_FIELDS} -n {rows} -s 42 --until 2025 -l en -f csv --threads 2".split()
     tpchgen = ["csv", "--scale-factor", "1", "--num-threads", "2", "--stdout"]
     jobs = [
-        ours(seed, "people, CSV", "people", rows, "--format csv"),
         Job("seedfaker, CSV", (str(PEERS / "bin" / "seedfaker"), *seedfaker), rows),
+        ours(seed, "people, CSV", "people", rows, "--format csv"),
         ours(seed, "people, CSV, one thread", "people", rows, "--format csv", threads=1),
         ours(seed, "people, SQL", "people", rows, "--format sql"),
         ours(seed, "people, NDJSON", "people", rows, "--format ndjson"),
@@ -91,12 +92,14 @@ def beside_peers(seed: Path, rows: int, rounds: int) -> None:
     ]
     sizes, speeds = [count_bytes(job) for job in jobs], {}
     print("| Run | Million rows/s | MB/s | Peak MiB |\n| --- | --- | --- | --- |")
-    for job, size, timing in zip(jobs, sizes, time_in_turns(jobs, rounds), strict=True):
-        speeds[job.name] = {"rows/s": 1 / timing.seconds, "MB/s": size / timing.seconds / 1e6}
+    for job, size, runs in zip(jobs, sizes, time_in_turns(jobs, rounds), strict=True):
+        speeds[job.name] = {"rows/s": [1 / run.seconds for run in runs], "MB/s": [size / run.seconds for run in runs]}
+        timing = typical(runs)
         rate = f"{job.rows / timing.seconds / 1e6:.2f}" if job.rows else ""
-        print(f"| {job.name} | {rate} | {speeds[job.name]['MB/s']:.0f} | {timing.peak_mib:.0f} |")
+        print(f"| {job.name} | {rate} | {size / timing.seconds / 1e6:.0f} | {timing.peak_mib:.0f} |")
 
-    print("\n| Ratio | Of | |\n| --- | --- | --- |")
+    # A shared machine's speed drifts, so each ratio is taken within a round.
+    print("\n| Ratio | Of | Median | Range |\n| --- | --- | --- | --- |")
     for first, second, unit in [
         ("people, CSV", "seedfaker, CSV", "rows/s"),
         ("shop, SQL", "tpchgen-cli, CSV", "MB/s"),
@@ -104,7 +107,9 @@ def beside_peers(seed: Path, rows: int, rounds: int) -> None:
         ("people, NDJSON", "people, CSV", "MB/s"),
         ("people, CSV", "people, CSV, one thread", "rows/s"),
     ]:
-        print(f"| {first} to {second} | {unit} | {speeds[first][unit] / speeds[second][unit]:.2f} |")
+        ratios = sorted(a / b for a, b in zip(speeds[first][unit], speeds[second][unit], strict=True))
+        figures = f"{statistics.median(ratios):.2f} | {ratios[0]:.2f} to {ratios[-1]:.2f}"
+        print(f"| {first} to {second} | {unit} | {figures} |")
 
 
 def at_scale(seed: Path) -> None:
@@ -116,7 +121,8 @@ def at_scale(seed: Path) -> None:
             ours(seed, "the last million of ten billion", schema, million, flags, shards=10_000),
         ]
         large = [ours(seed, "100 million rows in all", schema, 100_000_000, flags)]
-        for job, timing in zip(small + large, time_in_turns(small, 5) + time_in_turns(large, 1), strict=True):
+        timings = map(typical, time_in_turns(small, 5) + time_in_turns(large, 1))
+        for job, timing in zip(small + large, timings, strict=True):
             assert job.rows is not None
             print(f"| {schema}, {job.name} | {timing.seconds / job.rows * 1e9:.0f} | {timing.peak_mib:.0f} |")
 
@@ -124,7 +130,7 @@ def at_scale(seed: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=3_000_000)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=11)
     parser.add_argument("--binary", type=Path, help="a seed that is already built")
     arguments = parser.parse_args()
     if not arguments.binary:

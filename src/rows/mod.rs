@@ -10,7 +10,6 @@ mod mirror;
 mod overlay;
 mod plan;
 mod refer;
-mod row;
 mod search;
 mod sheet;
 mod shortcut;
@@ -22,10 +21,10 @@ mod tie;
 use std::sync::Arc;
 
 pub use overlay::{Form, Overlay};
-pub use row::Row;
 pub use table::{Cursor, TableRows};
 
 use crate::schema::Schema;
+pub use crate::values::Row;
 use crate::values::World;
 
 /// What a blueprint is built from. Only the solver needs these.

@@ -5,10 +5,10 @@
 use std::ops::Range;
 
 use super::bench::Bench;
-use super::plan::{Record, Step, TablePlan};
+use super::plan::{Step, TablePlan};
 use super::search::Search;
 use super::shortcut::Shortcut;
-use crate::values::{Draw, STRIP, Stream, Strip};
+use crate::values::{Draw, RUN, Row, Stream};
 
 pub(super) struct Sheet<'a> {
     plan: &'a TablePlan,
@@ -18,46 +18,44 @@ pub(super) struct Sheet<'a> {
     plain: Vec<(&'a Shortcut, Stream)>,
     /// Absent if no plain step reads a persona.
     own_personas: Option<Stream>,
-    records: Vec<Record>,
-    strip: Strip,
+    rows: [Row; RUN],
 }
 
 impl<'a> Sheet<'a> {
-    pub fn new(plan: &'a TablePlan) -> Self {
+    /// `None` for a table with documents that must be linked, which is done last, to each whole row.
+    pub fn new(plan: &'a TablePlan) -> Option<Self> {
         let program = &plan.program;
+        if program.steps.iter().filter_map(|step| step.fill()?.styled.as_ref()).any(|it| it.style.makes_links()) {
+            return None;
+        }
         let entangled = program.steps_behind(|at, _| plain_shortcut(plan, at).is_none());
         let plain = (0..program.steps.len()).filter(|at| !entangled.contains(at));
         let plain: Vec<_> =
             plain.filter_map(|at| Some((plain_shortcut(plan, at)?, Stream::new(program.steps[at].stream)))).collect();
         let reads_persona = plain.iter().any(|(shortcut, _)| shortcut.reads_persona());
         let own_personas = program.persona.filter(|_| reads_persona).map(Stream::new);
-        let records = vec![Record::default(); STRIP];
-        Self { plan, entangled, plain, own_personas, records, strip: Strip::default() }
+        Some(Self { plan, entangled, plain, own_personas, rows: Default::default() })
     }
 
-    /// The rows at the first few of some positions. It stops before any row that needs more care, or cannot be made.
-    pub fn fill(&mut self, search: &mut Search<'_>, bench: &mut Bench, positions: Range<u64>) -> &[Record] {
+    /// The rows at the first few of some positions. It stops before any row that cannot be made this way.
+    pub fn fill(&mut self, search: &mut Search<'_>, bench: &mut Bench, positions: Range<u64>) -> &[Row] {
         let (first, mut count) = (positions.start, 0);
-        let mut personas = self.own_personas.as_mut().map_or([Draw::NONE; STRIP], |stream| stream.strip(first));
-        for (record, position) in self.records.iter_mut().zip(positions) {
+        let mut personas = self.own_personas.as_mut().map_or([Draw::NONE; RUN], |stream| stream.run(first));
+        for (row, position) in self.rows.iter_mut().zip(positions) {
             if self.entangled.is_empty() && self.plan.tail.mirror.is_none() {
-                record.row.reset(self.plan.program.width);
-            } else if search.run_tail(bench.table, position, &self.entangled, bench).is_ok()
-                && bench.record.unlinked.is_empty()
-            {
-                std::mem::swap(record, &mut bench.record);
+                row.reset(self.plan.program.width);
+            } else if search.run_tail(bench.table, position, &self.entangled, bench).is_ok() {
+                std::mem::swap(row, &mut bench.record.row);
+                personas[count] = bench.record.persona.unwrap_or(personas[count]);
             } else {
                 break;
-            }
-            if let Some(lent) = record.persona {
-                personas[count] = lent;
             }
             count += 1;
         }
         for (shortcut, stream) in &mut self.plain {
-            count = shortcut.take_in_all(&mut self.records[..count], first, &personas, stream, &mut self.strip);
+            count = shortcut.take_in_all(&mut self.rows[..count], first, &personas, stream);
         }
-        &self.records[..count]
+        &self.rows[..count]
     }
 }
 

@@ -3,10 +3,10 @@
 //! A shortcut gives what the step's first attempt would, so it changes the time that a row takes and never its cells.
 
 use super::bench::Bench;
-use super::plan::{Duty, Record, Step, TailStep};
+use super::plan::{Duty, Step, TailStep};
 use super::search::Job;
 use super::source::{Counter, Source};
-use crate::values::{Cue, Cues, Draw, Maker, Places, STRIP, Stream, Strip};
+use crate::values::{Cells, Cue, Draw, Maker, RUN, Row, Stream};
 
 #[derive(Clone)]
 pub struct Shortcut {
@@ -79,51 +79,43 @@ impl Shortcut {
         matches!(self.way, Way::Make { reads_persona: true, .. })
     }
 
-    /// Sets its cell in each of some records, which follow each other from position `first` and have these `personas`.
-    /// Gives the number of records, from the first, in which it could.
+    /// Sets its cell in each of some rows, which follow each other from position `first` and have these `personas`.
+    /// Gives the number of rows, from the first, in which it could.
     pub(super) fn take_in_all(
         &self,
-        records: &mut [Record],
+        rows: &mut [Row],
         first: u64,
-        personas: &[Draw; STRIP],
+        personas: &[Draw; RUN],
         stream: &mut Stream,
-        strip: &mut Strip,
     ) -> usize {
-        const UNDRAWN: &[Draw; STRIP] = &[Draw::NONE; STRIP];
-        let column = self.column;
-        let drawn =
-            (self.null_rate > 0.0 || matches!(self.way, Way::Make { draws: true, .. })).then(|| stream.strip(first));
-        let drawn = drawn.as_ref().unwrap_or(UNDRAWN);
+        const UNDRAWN: &[Draw; RUN] = &[Draw::NONE; RUN];
+        let (column, count) = (self.column, rows.len());
+        let needs_draws = self.null_rate > 0.0 || matches!(self.way, Way::Make { draws: true, .. });
+        let drawn = if needs_draws { &stream.run(first) } else { UNDRAWN };
         if self.null_rate > 0.0 {
-            for (record, draw) in records.iter_mut().zip(drawn) {
-                if !record.row.is_set(column) && draw.is_null(self.null_rate) {
-                    record.row.set(column, None);
+            for (row, draw) in rows.iter_mut().zip(drawn) {
+                if !row.is_set(column) && draw.is_null(self.null_rate) {
+                    row.set(column, None);
                 }
             }
         }
-        let wanted = Places::among(records.iter().map(|record| !record.row.is_set(column)));
         match self.way {
             Way::Count { ref counter, existing } => {
-                for place in wanted {
+                for (place, row) in rows.iter_mut().enumerate().filter(|(_, row)| !row.is_set(column)) {
                     let Some(ticks) = counter.at(first + place as u64 - existing) else { return place };
-                    records[place].row.write(column, |out| counter.axis.write(ticks, out));
+                    row.write(column, |out| counter.axis.write(ticks, out));
                 }
             }
-            Way::Make { ref maker, column_draw, reads_persona, is_tagged, draws } => {
-                let cues = Cues {
-                    wanted,
-                    draws: if draws { drawn } else { UNDRAWN },
-                    personas: if reads_persona { personas } else { UNDRAWN },
-                    column: column_draw,
-                    first_turn: first,
-                    are_tagged: is_tagged,
-                };
-                maker.write_strip(&cues, strip);
-                for place in wanted {
-                    records[place].row.write(column, |out| strip.append(place, out));
-                }
-            }
+            Way::Make { ref maker, column_draw, reads_persona, is_tagged, draws } => maker.fill(Cells {
+                rows,
+                column,
+                draws: if draws { drawn } else { UNDRAWN },
+                personas: if reads_persona { personas } else { UNDRAWN },
+                column_draw,
+                first_turn: first,
+                are_tagged: is_tagged,
+            }),
         }
-        records.len()
+        count
     }
 }

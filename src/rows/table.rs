@@ -77,6 +77,10 @@ impl<'a> TableRows<'a> {
         }
     }
 
+    fn has_row(self, number: u64, row: &Row) -> bool {
+        self.cursor().row(number).is_ok_and(|own| self.columns().iter().all(|&it| own.bytes(it) == row.bytes(it)))
+    }
+
     /// The number of the row that the seed file names so. Named users are named rows of `auth.users`.
     pub fn named(self, name: &str) -> Option<u64> {
         self.plan().names.get(name)?.checked_sub(self.plan().existing)
@@ -142,7 +146,8 @@ pub struct Cursor<'a> {
     bench: Bench,
     spare: SpareBenches,
     changed: Option<Record>,
-    sheet: Option<Sheet<'a>>,
+    /// Made when first needed, if the table can have one.
+    sheet: Option<Option<Sheet<'a>>>,
 }
 
 impl Cursor<'_> {
@@ -150,14 +155,12 @@ impl Cursor<'_> {
     #[inline]
     pub fn each(&mut self, mut numbers: Range<u64>, mut read: impl FnMut(u64, &Row) -> Result<()>) -> Result<()> {
         while !numbers.is_empty() {
-            let records = self.sheet_of(numbers.clone());
-            if records.is_empty() {
-                read(numbers.start, self.row(numbers.start)?)?;
-                numbers.start += 1;
-                continue;
-            }
-            for record in records {
-                read(numbers.start, &record.row)?;
+            let rows = match self.sheet_of(numbers.clone()) {
+                [] => std::slice::from_ref(self.row(numbers.start)?),
+                rows => rows,
+            };
+            for row in rows {
+                read(numbers.start, row)?;
                 numbers.start += 1;
             }
         }
@@ -165,15 +168,18 @@ impl Cursor<'_> {
     }
 
     /// The first few of these rows, or none if the first cannot be made on a sheet.
-    fn sheet_of(&mut self, numbers: Range<u64>) -> &[Record] {
+    fn sheet_of(&mut self, numbers: Range<u64>) -> &[Row] {
         let (rows, plan) = (self.rows, self.rows.plan());
         let positions = plan.existing + numbers.start..plan.existing + numbers.end.min(rows.len());
         let is_overlaid = rows.blueprint.overlay.is_some() && rows.form != Form::Valid;
+        // The first row of a tail may be the first generated one, for which shortcuts do not hold.
         if is_overlaid || positions.start <= plan.head.len() as u64 {
             return &[];
         }
-        let sheet = self.sheet.get_or_insert_with(|| Sheet::new(plan));
-        sheet.fill(&mut Search::new(rows.blueprint, &mut self.spare), &mut self.bench, positions)
+        let Some(sheet) = self.sheet.get_or_insert_with(|| Sheet::new(plan)) else { return &[] };
+        let made = sheet.fill(&mut Search::new(rows.blueprint, &mut self.spare), &mut self.bench, positions);
+        debug_assert!(made.first().is_none_or(|row| rows.has_row(numbers.start, row)));
+        made
     }
 
     #[inline]

@@ -115,7 +115,7 @@ impl Axis {
     }
 
     /// Appends Postgres's text for a tick.
-    #[inline]
+    #[inline(always)]
     pub fn write(self, ticks: i128, out: &mut Vec<u8>) {
         match self.unit {
             Unit::Number { scale, digits } => write_number(ticks, scale, digits, out),

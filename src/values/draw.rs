@@ -8,11 +8,11 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use sha2::{Digest, Sha256};
 
-use super::STRIP;
-
-/// Rows whose words one run of the cipher gives: four blocks of 64 bytes, at 16 bytes a row.
+/// Rows whose words one call of the cipher gives: four blocks of 64 bytes, at 16 bytes a row.
 const BATCH: u64 = 16;
 const WORDS_PER_ROW: u128 = 4;
+/// How many rows [`Stream::run`] gives.
+pub const RUN: usize = 2 * BATCH as usize;
 
 /// Names a stream: the hash of the seed and of a path such as table and column.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +33,7 @@ impl StreamKey {
     }
 }
 
-/// Gives each row its [`Draw`]. Reading rows in order costs one run of the cipher for every [`BATCH`].
+/// Gives each row its [`Draw`]. Reading rows in order costs one call of the cipher for every [`BATCH`].
 #[derive(Debug)]
 pub struct Stream {
     cipher: ChaCha8Rng,
@@ -55,14 +55,14 @@ impl Stream {
         self.draws[(row % BATCH) as usize]
     }
 
-    /// The draws of [`STRIP`] rows, from `first` on.
-    pub fn strip(&mut self, first: u64) -> [Draw; STRIP] {
+    /// The draws of [`RUN`] rows, from `first` on.
+    pub fn run(&mut self, first: u64) -> [Draw; RUN] {
         if first != self.held.end {
             self.cipher.set_word_pos(u128::from(first) * WORDS_PER_ROW);
         }
-        let mut bytes = [[0; 16]; STRIP];
+        let mut bytes = [[0; 16]; RUN];
         self.cipher.fill_bytes(bytes.as_flattened_mut());
-        let end = first.saturating_add(STRIP as u64);
+        let end = first.saturating_add(RUN as u64);
         self.held = end..end;
         bytes.map(|bytes| Draw::from_bytes(&bytes))
     }
@@ -216,10 +216,10 @@ mod tests {
         for row in [99, 0, 17, 16, 32, 15, 48, 64] {
             assert_eq!(jumping.at(row), expected[row as usize]);
         }
-        for first in [3, 3 + STRIP, 0] {
-            assert_eq!(jumping.strip(first as u64), expected[first..first + STRIP]);
+        for first in [3, 3 + RUN, 0] {
+            assert_eq!(jumping.run(first as u64), expected[first..first + RUN]);
         }
-        assert_eq!(jumping.at(STRIP as u64 + 1), expected[STRIP + 1]);
+        assert_eq!(jumping.at(RUN as u64 + 1), expected[RUN + 1]);
         assert_ne!(expected[0], expected[1]);
     }
 

@@ -4,6 +4,7 @@
 //! must be. A [`Maker`] joins the two for one type, and turns each [`Cue`] into a value.
 
 mod axis;
+mod column;
 mod distribution;
 pub mod document;
 mod draw;
@@ -12,8 +13,8 @@ mod limits;
 mod locale;
 mod maker;
 mod pattern;
+mod row;
 mod spelling;
-mod strip;
 mod style;
 mod uuid;
 
@@ -21,14 +22,14 @@ mod uuid;
 mod tests;
 
 pub use axis::Axis;
-pub use draw::{Draw, Permutation, Stream, StreamKey};
+pub use column::Cells;
+pub use draw::{Draw, Permutation, RUN, Stream, StreamKey};
 pub use generator::Generator;
 pub use limits::{Case, JsonKind, JsonLimits, Limits};
 pub use locale::Locale;
 pub use maker::Maker;
 pub use pattern::Pattern;
-pub use spelling::{WINDOW, append_start};
-pub use strip::{Cues, Places, STRIP, Strip};
+pub use row::Row;
 pub use style::{Style, singular, words};
 
 /// What all values of a run share.

@@ -7,28 +7,10 @@ pub const LOWER_AND_DIGITS: &[u8] = b"abcdefghijklmnopqrstuvwxyz0123456789";
 
 /// Appends the first `length` of `bytes`. Copying all and taking some back is quicker than a copy of varying length.
 #[inline]
-fn push_start<const N: usize>(out: &mut Vec<u8>, bytes: &[u8; N], length: usize) {
+pub fn push_start<const N: usize>(out: &mut Vec<u8>, bytes: &[u8; N], length: usize) {
     let end = out.len() + length;
     out.extend_from_slice(bytes);
     out.truncate(end);
-}
-
-/// The most bytes that are worth copying whole, to keep just some of them.
-pub const WINDOW: usize = 48;
-
-/// Appends the first `length` of `bytes`.
-#[inline(always)]
-pub fn append_start(bytes: &[u8], length: usize, out: &mut Vec<u8>) {
-    match bytes.first_chunk::<WINDOW>() {
-        Some(window) if length <= WINDOW => push_start(out, window, length),
-        _ => append_exactly(&bytes[..length], out),
-    }
-}
-
-/// Not inlined, or the compiler would join it with the copy of a window into one `memcpy`.
-#[inline(never)]
-fn append_exactly(bytes: &[u8], out: &mut Vec<u8>) {
-    out.extend_from_slice(bytes);
 }
 
 /// Text that is kept ready for quick copying.

@@ -16,7 +16,7 @@ mod window;
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{Axis, Cue, Cues, Limits, Strip, Style, World};
+use super::{Axis, Cells, Cue, Limits, Style, World};
 use crate::schema::Type;
 use choice::Choice;
 use document::Document;
@@ -41,9 +41,8 @@ enum Inner {
 trait Make: Debug + Send + Sync {
     fn write(&self, cue: &Cue, out: &mut Vec<u8>);
 
-    fn write_strip(&self, cues: &Cues<'_>, strip: &mut Strip) {
-        strip.fill(
-            cues,
+    fn fill(&self, cells: Cells<'_>) {
+        cells.fill(
             #[inline(always)]
             |cue, out| self.write(cue, out),
         );
@@ -132,9 +131,9 @@ impl Maker {
         }
     }
 
-    /// Makes the values that [`Maker::write`] would, for several rows.
-    pub fn write_strip(&self, cues: &Cues<'_>, strip: &mut Strip) {
-        self.make().write_strip(cues, strip);
+    /// Gives each cell the value that [`Maker::write`] would.
+    pub fn fill(&self, cells: Cells<'_>) {
+        self.make().fill(cells);
     }
 
     /// Whether every value is sure to be within the limits. If not, most are, and the caller must test them.

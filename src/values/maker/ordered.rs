@@ -10,7 +10,7 @@ use crate::values::distribution::{Zipf, normal};
 use crate::values::generator::Spread;
 use crate::values::locale::{AGE, PERIOD};
 use crate::values::style::{Source, persona_of};
-use crate::values::{Axis, Cue, Cues, Draw, Limits, Locale, Strip, Style, World};
+use crate::values::{Axis, Cells, Cue, Draw, Limits, Locale, Style, World};
 
 /// Evenly spaced ticks, of which there is at least one.
 #[derive(Clone, Copy, Debug)]
@@ -242,14 +242,13 @@ impl Make for Ordered {
         self.axis.write(if self.excluded.is_empty() { self.ticks(cue) } else { self.avoid_excluded(cue) }, out);
     }
 
-    fn write_strip(&self, cues: &Cues<'_>, strip: &mut Strip) {
+    fn fill(&self, cells: Cells<'_>) {
         match self.excluded.is_empty() {
-            true => strip.fill(
-                cues,
+            true => cells.fill(
                 #[inline(always)]
                 |cue, out| self.axis.write(self.ticks(cue), out),
             ),
-            false => strip.fill(cues, |cue, out| self.write(cue, out)),
+            false => cells.fill(|cue, out| self.write(cue, out)),
         }
     }
 

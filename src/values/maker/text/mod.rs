@@ -9,7 +9,7 @@ use crate::values::generator::Generator;
 use crate::values::pattern::{Class, Condition, Listing, Node, Walk};
 use crate::values::spelling::{Spelling, as_text, cut};
 use crate::values::style::{self, Usual};
-use crate::values::{Case, Cue, Cues, Limits, Pattern, Strip, Style, World};
+use crate::values::{Case, Cells, Cue, Limits, Pattern, Style, World};
 use wording::Wording;
 
 /// How many values are tried to learn whether a wording suits the limits, and how many of them must pass.
@@ -239,17 +239,13 @@ impl Make for Text {
         }
     }
 
-    fn write_strip(&self, cues: &Cues<'_>, strip: &mut Strip) {
+    fn fill(&self, cells: Cells<'_>) {
         match &self.source {
             Source::Wording(wording) if !self.is_tested && self.usual.is_none() => {
-                let joint = cues.are_tagged.then(|| self.joint()).flatten();
-                strip.fill(
-                    cues,
-                    #[inline(always)]
-                    |cue, out| wording.write(cue, joint, false, out),
-                );
+                let joint = cells.are_tagged.then(|| self.joint()).flatten();
+                wording.fill(cells, joint);
             }
-            _ => strip.fill(cues, |cue, out| self.write(cue, out)),
+            _ => cells.fill(|cue, out| self.write(cue, out)),
         }
     }
 

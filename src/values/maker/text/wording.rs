@@ -9,7 +9,7 @@ use crate::values::maker::Maker;
 use crate::values::maker::choice::Choice;
 use crate::values::spelling::{Spelling, char_count, cut, digit_count, push_number};
 use crate::values::style::{Source, persona_of};
-use crate::values::{Case, Cue, Limits, Style, World};
+use crate::values::{Case, Cells, Cue, Limits, Style, World};
 
 /// The length of `a@a.test`.
 const SHORTEST_EMAIL: u32 = 8;
@@ -194,8 +194,7 @@ impl Wording {
     /// `is_retry` gives a number to a name that needed none the first time, so that another name can be drawn.
     #[inline(always)]
     pub fn write(&self, cue: &Cue, joint: Option<&str>, is_retry: bool, out: &mut Vec<u8>) {
-        let mut pen = Pen::new(cue, self.country, self.world.now, out);
-        (pen.persona, pen.first_turn, pen.room) = (persona_of(self.party, cue.persona), self.first_turn, self.max);
+        let mut pen = self.pen(cue, out);
         let number = match (cue.tag, self.tagging) {
             (None, _) => None,
             (Some(tag), Tagging::After(_)) if tag < self.names && !(is_retry && joint.is_some()) => {
@@ -221,6 +220,20 @@ impl Wording {
                 pen.text(suffix);
             }
         }
+    }
+
+    pub fn fill(&self, cells: Cells<'_>, joint: Option<&str>) {
+        match self.direct {
+            Some(writer) if !cells.are_tagged => cells.fill(|cue, out| writer(&mut self.pen(cue, out))),
+            _ => cells.fill(|cue, out| self.write(cue, joint, false, out)),
+        }
+    }
+
+    #[inline(always)]
+    fn pen<'a>(&self, cue: &Cue, out: &'a mut Vec<u8>) -> Pen<'a> {
+        let mut pen = Pen::new(cue, self.country, self.world.now, out);
+        (pen.persona, pen.first_turn, pen.room) = (persona_of(self.party, cue.persona), self.first_turn, self.max);
+        pen
     }
 
     #[inline(never)]

@@ -1,7 +1,7 @@
 //! One row: its cells in Postgres's text form, side by side in one buffer that is used again for the next.
 
+use super::spelling::push_start;
 use crate::expr::{Fault, Input, Inputs};
-use crate::values::{WINDOW, append_start};
 
 #[derive(Clone, Debug, Default)]
 pub struct Row {
@@ -19,6 +19,9 @@ struct Span {
 
 const UNSET: Span = Span { start: u32::MAX, end: 0 };
 const NULL: Span = Span { start: u32::MAX, end: 1 };
+
+/// Copying this many bytes and cutting them back is faster than `memcpy`, which branches on the length.
+const WINDOW: usize = 48;
 
 impl Row {
     pub fn from_cells<'a>(cells: impl IntoIterator<Item = Option<&'a str>>) -> Self {
@@ -62,9 +65,10 @@ impl Row {
     /// Appends a cell's bytes, or nothing for NULL.
     #[inline(always)]
     pub fn append_to(&self, column: usize, out: &mut Vec<u8>) {
-        let Span { start, end } = self.spans[column];
-        if start < end {
-            append_start(&self.bytes[start as usize..], (end - start) as usize, out);
+        let Some(cell) = self.bytes(column) else { return };
+        match self.bytes[self.spans[column].start as usize..].first_chunk::<WINDOW>() {
+            Some(window) if cell.len() <= WINDOW => push_start(out, window, cell.len()),
+            _ => append_exactly(cell, out),
         }
     }
 
@@ -114,7 +118,7 @@ impl Row {
     }
 
     /// Sets a cell to what `append` adds to the buffer.
-    #[inline]
+    #[inline(always)]
     pub fn write<T>(&mut self, column: usize, append: impl FnOnce(&mut Vec<u8>) -> T) -> T {
         let start = self.bytes.len() as u32;
         let result = append(&mut self.bytes);
@@ -140,6 +144,11 @@ impl Row {
 #[inline(never)]
 fn copy_exactly(from: &[u8], to: &mut [u8]) {
     to.copy_from_slice(from);
+}
+
+#[inline(never)]
+fn append_exactly(cell: &[u8], out: &mut Vec<u8>) {
+    out.extend_from_slice(cell);
 }
 
 impl Inputs for Row {
