@@ -37,7 +37,7 @@ pub mod parts {
     pub use super::refer::{Borrowed, Manner, Refer};
     pub use super::search::{IF_NEED_BE, Job, Obstacle, Search, SpareBenches};
     pub use super::shortcut::Shortcut;
-    pub use super::source::{After, Counter, Fact, Label, Source, Span};
+    pub use super::source::{After, Counter, Fact, Label, Portion, Source, Span};
     pub use super::spread::{Allotment, Grid, Slots};
     pub use super::tie::{Bond, Tie};
 }

@@ -14,6 +14,7 @@ pub enum Source {
     Weighted(Vec<(Cell, u64)>),
     Counter(Counter),
     After(After),
+    Portion(Portion),
     Derived {
         expr: Expr,
         /// The database computes it, and we do so only to test rules, so what we cannot evaluate is no obstacle.
@@ -60,6 +61,14 @@ pub enum Span {
     Term,
 }
 
+/// A count that stays within another, as `uses` does within `max_uses`.
+pub struct Portion {
+    pub axis: Axis,
+    /// Where this cell is NULL, the column's style decides.
+    pub whole: usize,
+    pub limits: (i128, i128),
+}
+
 pub struct Fact {
     /// As JSON, with its quotes.
     pub key: String,
@@ -85,6 +94,10 @@ impl Source {
             Self::After(after) => {
                 let ticks = after.choose(turn, draw).filter(|_| turn.duty == Duty::None).ok_or(no_value)?;
                 turn.claim(column).write(column, |out| after.axis.write(ticks, out));
+            }
+            Self::Portion(portion) => {
+                let ticks = portion.choose(turn, draw).ok_or(no_value)?;
+                turn.claim(column).write(column, |out| portion.axis.write(ticks, out));
             }
             Self::Derived { expr, generated } => match derive(expr, fill, turn) {
                 Err(Fault::Unsupported | Fault::Undecided) if *generated => turn.claim(column).set(column, None),
@@ -167,6 +180,14 @@ impl Counter {
         out.extend(std::iter::repeat_n(b'0', label.digits.saturating_sub(number.len())));
         out.extend_from_slice(number.as_bytes());
         out.extend_from_slice(label.after.as_bytes());
+    }
+}
+
+impl Portion {
+    fn choose(&self, turn: &Turn<'_>, mut draw: Draw) -> Option<i128> {
+        let whole = turn.bench.record.row.text(self.whole)?.parse().ok()?;
+        let (least, most) = (self.limits.0.max(0), self.limits.1.min(whole));
+        (least <= most).then(|| draw.between(least, most))
     }
 }
 

@@ -4,7 +4,7 @@ use super::steps::{Draft, Drafter, Stage};
 use super::{given, naming, users};
 use crate::Result;
 use crate::expr::Value;
-use crate::rows::parts::{Action, After, Counter, Fill, IF_NEED_BE, Source, Span, Styled};
+use crate::rows::parts::{Action, After, Counter, Fill, IF_NEED_BE, Portion, Source, Span, Styled};
 use crate::rules::{NO_CELLS, Narrower, Ways, meet_ways, slots_of};
 use crate::schema::{Column, Role, Type};
 use crate::values::{Axis, Limits, Maker, Style};
@@ -74,6 +74,7 @@ impl Drafter<'_> {
         match &fill.source {
             Some(Source::Derived { expr, .. }) => reads = slots_of([expr]),
             Some(Source::After(after)) => hints.extend(after.earlier.iter().map(|(slot, _)| *slot)),
+            Some(Source::Portion(portion)) => hints.push(portion.whole),
             _ => {}
         }
         hints.extend(fill.omen.as_ref().map(|omen| omen.column));
@@ -119,7 +120,10 @@ impl Drafter<'_> {
         } else {
             let limits = span(&fill.ty, &styled.ways);
             let counter = limits.and_then(|limits| self.counter(at, limits)).map(Source::Counter);
-            counter.or_else(|| self.after(at, limits?).map(Source::After)).or_else(|| self.unlike_companions(at))
+            counter
+                .or_else(|| self.after(at, limits?).map(Source::After))
+                .or_else(|| self.portion(at, limits?).map(Source::Portion))
+                .or_else(|| self.unlike_companions(at))
         };
         fill.styled = Some(styled);
     }
@@ -244,6 +248,15 @@ impl Drafter<'_> {
             _ => Span::Term,
         };
         (!earlier.is_empty()).then_some(After { axis: Axis::of(&column.ty)?, earlier, span, limits })
+    }
+
+    /// Where a key or a rule across columns has a say, that decides.
+    fn portion(&self, at: usize, limits: (i128, i128)) -> Option<Portion> {
+        let (rules, column) = (&self.problem.rules[self.at], &self.table.columns[at]);
+        let whole = naming::whole_of(self.table, column)?;
+        let is_free = rules.keys.iter().all(|key| !key.columns.contains(&at))
+            && rules.conditions_on(at).all(|rule| rule.columns.len() == 1);
+        is_free.then_some(Portion { axis: Axis::of(&column.ty)?, whole, limits })
     }
 
     /// A flag that triggers set on the rows that they make, such as `personal`, keeps its default on all others.

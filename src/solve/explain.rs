@@ -191,6 +191,7 @@ fn of_fill(problem: &Problem<'_>, at: usize, fill: &Fill) -> Explanation {
         },
         (Some(Source::Counter(_)), _) => "a counter".into(),
         (Some(Source::After(after)), _) => format!("a time after {}", name(after.earlier[0].0)),
+        (Some(Source::Portion(portion)), _) => format!("a number up to {}", name(portion.whole)),
         (Some(Source::Derived { .. }), _) => {
             match problem.settings[at].columns[fill.column].and_then(|setting| setting.rule.source.as_ref()) {
                 Some(Wish::Expression(source)) => format!("the value of `{source}`"),

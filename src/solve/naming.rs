@@ -160,6 +160,39 @@ pub fn start_of(table: &Table, end: &Column) -> Option<usize> {
     })
 }
 
+/// The column that a count cannot pass: `max_uses` for `uses` or `used_count`, `capacity` for `spots_left`.
+pub fn whole_of(table: &Table, part: &Column) -> Option<usize> {
+    let is_count = |column: &Column| matches!(column.ty.base(), Type::Integer { .. });
+    let wholes = table.columns.iter().enumerate().filter(|(_, whole)| is_count(whole) && is_count(part));
+    wholes
+        .filter(|(_, whole)| names_a_part(&part.name, &whole.name))
+        .min_by_key(|(_, whole)| (words(&whole.name) == ["capacity"], &whole.name))
+        .map(|(at, _)| at)
+}
+
+fn names_a_part(part: &str, whole: &str) -> bool {
+    const CEILINGS: [&str; 6] = ["max", "maximum", "limit", "capacity", "quota", "total"];
+    const SHARES: [&str; 9] =
+        ["left", "remaining", "available", "used", "taken", "booked", "sold", "completed", "current"];
+    const FILLERS: [&str; 5] = ["count", "num", "number", "of", "time"];
+    if has_word(part, &CEILINGS) || !has_word(whole, &CEILINGS) {
+        return false;
+    }
+    let things = |name: &str| -> Vec<String> {
+        let is_thing = |word: &String| !CEILINGS.iter().chain(&SHARES).chain(&FILLERS).any(|other| other == word);
+        words(name).iter().map(|word| singular(word)).filter(is_thing).collect()
+    };
+    let (ours, theirs, is_share) = (things(part), things(whole), has_word(part, &SHARES));
+    // `year` beside `max_year` counts nothing, and `likes` beside `total_likes` need be no part of it.
+    let counts =
+        words(part).iter().any(|word| word == "count" || singular(word) != *word) && !has_word(whole, &["total"]);
+    match (ours.is_empty(), theirs.is_empty()) {
+        (false, false) => ours == theirs && (is_share || counts),
+        (true, _) => is_share,
+        (false, true) => is_share && has_word(whole, &["capacity"]) && !has_word(part, &["current"]),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -173,5 +206,23 @@ mod tests {
             ["category", "address", "orderitem", "status"]
         );
         assert!(names_a_past_event("lastSeenAt") && !names_a_past_event("scheduled_at"));
+    }
+
+    #[test]
+    fn a_part_is_told_by_its_name_and_that_of_the_whole() {
+        for (part, whole, expected) in [
+            ("attempts", "max_attempts", true),
+            ("retryCount", "maxRetries", true),
+            ("times_used", "usage_limit", true),
+            ("current_players", "max_players", true),
+            ("seats_available", "total_seats", true),
+            ("spots_left", "capacity", true),
+            ("year", "max_year", false),
+            ("views", "max_attempts", false),
+            ("current_floor", "capacity", false),
+            ("total_uses", "max_uses", false),
+        ] {
+            assert_eq!(names_a_part(part, whole), expected, "{part} of {whole}");
+        }
     }
 }

@@ -53,6 +53,17 @@ fn an_event_has_a_time_where_a_flag_or_status_says_that_it_happened() {
 }
 
 #[test]
+fn a_count_stays_within_the_limit_beside_it() {
+    let schema = "
+        create table invites (id serial primary key, used_count int not null, max_uses int,
+          spots_left int not null check (spots_left > 0), capacity int not null)";
+    let database = Subject::new(schema).seeded(&["--count", "1300"]);
+    assert_eq!(database.count("invites where spots_left > capacity or used_count > max_uses"), 0);
+    assert!(database.count("invites where used_count between 1 and max_uses - 1") > 100);
+    assert!(database.count("invites where max_uses is null") > 10);
+}
+
+#[test]
 fn users_are_counted_under_the_name_that_seed_files_give_them() {
     assert_eq!(Subject::new(TRACKER).seeded(&["--count", "users=7"]).count("auth.users"), 7);
 }

@@ -85,10 +85,11 @@ fn unique_text_keeps_its_format() {
     let subject = Subject::new(
         "create table hosts (ip text not null unique, ipv6 text not null unique, subnet text not null unique,
            mac text not null unique, color text not null unique, file_path text not null unique,
-           last4 text not null unique)",
+           last4 text not null unique, file_name text not null unique, hostname text not null unique)",
     );
     let well_formed = "hosts where family(ip::inet) + family(ipv6::inet) + masklen(subnet::cidr) = 34
-        and mac::macaddr::text = mac and color ~ '^#[0-9a-f]{6}$' and file_path ~ '[.][a-z]+$' and last4 ~ '^[0-9]{4}$'";
+        and mac::macaddr::text = mac and color ~ '^#[0-9a-f]{6}$' and file_path ~ '[.][a-z]+$' and last4 ~ '^[0-9]{4}$'
+        and file_name ~ '^[^.]+[.][a-z][a-z0-9]+$' and hostname like '%.example.net'";
     assert_eq!(subject.seeded(&["--count", "1100"]).count(well_formed), 1100);
 }
 

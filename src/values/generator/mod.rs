@@ -33,6 +33,8 @@ pub struct Generator {
     is_roster: bool,
     /// Whether its text follows from the persona alone.
     pub(super) is_fact: bool,
+    /// Whether a tag goes before the first dot, so that a file keeps its extension and a host its domain.
+    pub(super) keeps_ending: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -193,6 +195,7 @@ impl Generator {
             alternative: None,
             is_roster: false,
             is_fact: false,
+            keeps_ending: false,
         }
     }
 
@@ -264,6 +267,10 @@ impl Generator {
 
     const fn tag_after(self, joint: &'static str) -> Self {
         self.tagged(Tagging::After(joint))
+    }
+
+    const fn tag_before_dot(self) -> Self {
+        Self { keeps_ending: true, ..self.tag_after("-") }
     }
 
     /// For text of a fixed length whose [serial](Pen::serial) has this many values.

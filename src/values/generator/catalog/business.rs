@@ -24,7 +24,7 @@ pub const ALL: &[G] = &[
         {fast delivery|friendly support|careful work|fair prices}.",
     )
     .on("text:company,organization,organisation,org,business,vendor,supplier,brand,tenant,store,shop,partner"),
-    G::token("company_domain", "a company's domain", "<company:slug>.example.com").on("domain domainname fqdn"),
+    G::token("company_domain", "a company's domain", "<company:slug>.example.com").tag_before_dot().on("domain domainname fqdn"),
     G::token("website", "a company's web address", "https://<company_domain>/")
         .tag_after("")
         .on("website homepage web websiteurl siteurl homepageurl url:company,organization,vendor,supplier,site"),

@@ -26,7 +26,7 @@ pub const ALL: &[G] = &[
         .on("image img photo thumbnail thumb logo banner cover poster favicon src \
             url:image,img,photo,thumbnail,logo,banner,cover,icon,picture,poster,media"),
     G::token("slug", "a slug", "<title:slug>").always(),
-    G::token("hostname", "a host name", "<word>-<1..20>.example.net").tag_after(".n").on("host hostname server"),
+    G::token("hostname", "a host name", "<word>-<1..20>.example.net").tag_before_dot().on("host hostname server"),
     G::token("subdomain", "a subdomain", "<company:slug>").on("subdomain namespace"),
     G::token("url_path", "the path of a web address", "/{docs|blog|products|account|help}/<word>").on("path route pathname"),
     G::code("ipv4", "an IPv4 address", ipv4)
@@ -46,7 +46,7 @@ pub const ALL: &[G] = &[
         .on("httpmethod method:request,http,log,webhook"),
     G::code("file_name", "the name of a file", file_name)
         .always()
-        .tag_after(".")
+        .tag_before_dot()
         .on("filename file attachment originalname name:file,attachment,upload,media,image,photo,blob"),
     G::token("file_path", "the path of a file", "uploads/%%%%%%%%/<file_name>").serial(100_000_000, 48).on(
         "filepath storagepath storagekey objectkey path:file,attachment,upload,asset,media,document,object",

@@ -36,6 +36,7 @@ pub struct Wording {
     /// The generator's code, where that is all there is to writing a value without a number after it.
     direct: Option<Writer>,
     is_fact: bool,
+    keeps_ending: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -96,6 +97,7 @@ impl Wording {
             country: world.locale.country(),
             direct: None,
             is_fact: generator.is_fact,
+            keeps_ending: generator.keeps_ending,
         };
         wording.settled()
     }
@@ -257,8 +259,15 @@ impl Wording {
                 *last +=
                     if self.spelling.in_case(Some(Case::Upper)) == self.spelling { b'A' - b'0' } else { b'a' - b'0' };
             }
+            let end = pen.out.len();
             pen.text(joint);
             push_number(pen.out, number);
+            if self.keeps_ending
+                && !joint.is_empty()
+                && let Some(dot) = (start..end).find(|&at| pen.out[at] == b'.')
+            {
+                pen.out[dot..].rotate_left(end - dot);
+            }
         }
     }
 
