@@ -3,6 +3,7 @@
 
 use super::condition::text_of;
 use super::meet::Ways;
+use crate::expr::calendar::{Civil, DAY, SECOND};
 use crate::expr::{Expr, Value};
 use crate::schema::Type;
 use crate::values::Limits;
@@ -32,9 +33,9 @@ pub(super) fn hunches(atom: &Expr, column: usize) -> Ways {
         Some(Type::Array(element)) => {
             spelled(element).into_iter().map(|member| Limits { members: vec![member], ..Limits::default() }).collect()
         }
-        Some(Type::Timestamp { .. } | Type::Time { .. }) => [60, 1800, 3600, 86_400]
-            .map(|seconds| Limits { step: Some((seconds * 1_000_000, 0)), ..Limits::default() })
-            .into(),
+        Some(Type::Time { .. }) => round_times().collect(),
+        Some(Type::Timestamp { .. }) => round_times().chain(generations(DAY.into())).collect(),
+        Some(ty @ Type::Date) => spelled(ty).into_iter().map(|day| one_of(vec![day])).chain(generations(1)).collect(),
         Some(ty @ (Type::Inet | Type::Cidr)) => {
             let networks =
                 constants.filter(|value| matches!(value, Value::Network(_))).filter_map(|value| text_of(value, ty));
@@ -45,6 +46,18 @@ pub(super) fn hunches(atom: &Expr, column: usize) -> Ways {
         Some(ty) => Some(spelled(ty)).filter(|choices| !choices.is_empty()).map(one_of).into_iter().collect(),
         None => Ways::new(),
     }
+}
+
+fn round_times() -> impl Iterator<Item = Limits> {
+    let step = |seconds: i64| Limits { step: Some(((seconds * SECOND).into(), 0)), ..Limits::default() };
+    [60, 1800, 3600, 86_400].into_iter().map(step)
+}
+
+/// Spans of birthdays, for a rule about `age()`. A day is this many ticks.
+fn generations(day: i128) -> impl Iterator<Item = Limits> {
+    let new_year = move |year| Some(i128::from(Civil { year, month: 1, day: 1 }.days()) * day);
+    let span = move |first| Limits { min: new_year(first), max: new_year(first + 20), ..Limits::default() };
+    [1930, 1955, 1980].into_iter().map(span)
 }
 
 /// Text that is, starts with, ends with or holds one of the constants, or starts or ends with two of them.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::build::{Builder, Outcome};
+use super::demands::Demands;
 use super::derived::Extras;
 use super::given::Headers;
 use super::problem::Problem;
@@ -168,6 +169,7 @@ impl<'a, 'b> Head<'a, 'b> {
     fn generate(&mut self, total: u64, is_firm: bool) -> Result<Option<Obstacle>> {
         let (program, first) = (self.plan().program.clone(), self.plan().len);
         let first_turn = if self.plan().slots.is_some() { 0 } else { self.plan().existing - self.plan().migrated };
+        let demands = Demands::on(self.problem, self.at, &program);
         while self.plan().len < total {
             let made = self.plan().len - first;
             if made == HEAD_ROWS && self.outcome().aggregates.is_empty() {
@@ -177,8 +179,10 @@ impl<'a, 'b> Head<'a, 'b> {
                 }
             }
             self.refuse_to_hold_more("an aggregate")?;
+            let (turn, pins) = (first_turn + made, demands.pins(made));
+            let is_made = !pins.is_empty() && self.make(&program, turn, &pins, false).is_ok();
             // Rather fewer rows than rows whose relations disagree, unless the count is the user's.
-            if let Err(obstacle) = self.make(&program, first_turn + made, &[], is_firm || made == 0) {
+            if !is_made && let Err(obstacle) = self.make(&program, turn, &[], is_firm || made == 0) {
                 return Ok(Some(obstacle));
             }
             self.commit(&program);

@@ -9,6 +9,7 @@ mod build;
 mod columns;
 mod companions;
 mod counts;
+mod demands;
 mod derived;
 mod equations;
 mod explain;

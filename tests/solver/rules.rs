@@ -142,6 +142,32 @@ fn rows_whose_keys_the_migrations_drew_are_found_again() {
 }
 
 #[test]
+fn a_parent_has_the_values_that_its_children_insist_on() {
+    let subject = Subject::new(
+        "create table vehicles (id int primary key, kind text not null, unique (id, kind));
+         create table cars (id int primary key, kind text not null check (kind = 'car'),
+           foreign key (id, kind) references vehicles (id, kind));
+         create table bikes (id int primary key, kind text generated always as ('bike') stored,
+           foreign key (id, kind) references vehicles (id, kind));
+         create table media (code text primary key);
+         create table items (id int primary key, medium text not null references media, unique (id, medium));
+         create table books (id int not null, medium text not null check (medium = 'print'),
+           foreign key (id, medium) references items (id, medium));",
+    );
+    let database = subject.seeded(&["--count", "vehicles=20"]);
+    assert_eq!(["cars", "bikes", "media", "books"].map(|table| database.count(table)), [10; 4]);
+}
+
+#[test]
+fn an_age_is_met_whatever_the_column_is_called() {
+    let subject = Subject::new(
+        "create table people (d date not null check (extract(year from age(d)) between 13 and 120),
+           t timestamptz not null check (date_part('year', age(t)) >= 65))",
+    );
+    assert_eq!(subject.seeded(&[]).count("people"), 10);
+}
+
+#[test]
 fn a_rule_that_reads_the_clock_holds_for_years() {
     let subject = Subject::new(
         "create table passes (expires_at timestamptz not null check (expires_at > now()),

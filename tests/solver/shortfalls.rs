@@ -41,3 +41,14 @@ fn a_counter_stops_at_the_end_of_its_type() {
     let subject = Subject::new("create table t (id smallserial primary key)");
     subject.generate(&["--count", "t=40000"]).exits(2).says("only 32767");
 }
+
+#[test]
+fn a_data_file_says_that_it_cannot_name_a_random_key() {
+    let subject = Subject::new(
+        "create table roles (id uuid primary key default gen_random_uuid(), is_admin bool not null unique);
+         insert into roles (is_admin) values (true), (false);
+         create table grants (role uuid not null references roles);",
+    );
+    subject.generate(&["--format", "json"]).succeeds().says("grants is left empty").says("random keys");
+    assert_eq!(subject.seeded(&[]).count("grants"), 10);
+}
