@@ -143,7 +143,7 @@ impl<'a> Run<'a> {
             Ok(Err(error)) => (blank.unfilled(&error), None),
             Ok(Ok(trial)) => match trial.attempt(self.session.runner(), self.session.catalog()) {
                 _ if self.is_interrupted() => (blank.skipped(INTERRUPTED.to_owned()), None),
-                attempt => (attempt?, Some(trial)),
+                attempt => (attempt.map_err(|error| error.at(&trial.place))?, Some(trial)),
             },
         };
         self.extract(case, &mut execution);

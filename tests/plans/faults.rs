@@ -1,6 +1,7 @@
 //! Plans that are wrong, and are told so before anything runs.
 
 use super::{PLAN, pets, pets_with};
+use crate::support::Sandbox;
 
 #[test]
 fn every_unknown_name_is_reported_at_its_line() {
@@ -81,4 +82,15 @@ fn a_plan_that_is_missing_newer_or_includes_itself_is_refused() {
     sandbox.seed(&["test", "--plan", "none.yaml"]).exits(2).says("`seed plan` writes one");
     sandbox.write(PLAN, "version: 2\nfuture: true").seed(&["test"]).exits(2).says("upgrade seed");
     sandbox.write(PLAN, "include: default.test.yaml").seed(&["test"]).exits(2).says("includes itself");
+}
+
+#[test]
+fn a_role_that_the_database_lacks_is_named_at_its_case() {
+    let sandbox = Sandbox::new();
+    sandbox.write("schema.sql", "create table notes (id int primary key)");
+    sandbox.write(PLAN, "cases:\n  - {sql: select 1, expect: ok}");
+    let test = || sandbox.seed(&["test", "--schema", "schema.sql"]);
+    test().exits(2).says("runs as `anon`").says(&format!("{PLAN}:2:")).says("`as: postgres`");
+    sandbox.write(PLAN, "cases:\n  - {as: postgres, sql: select 1, expect: ok}");
+    test().succeeds();
 }

@@ -19,9 +19,9 @@ use super::identity::Identity;
 use super::request::{Request, Rest, Verb, joined};
 use super::response::Response;
 use super::runner::{Control, Runner};
-use crate::Result;
 use crate::db::{Connection, DbError};
 use crate::schema::quote_name;
+use crate::{Error, Result};
 use statement::{Builder, MERGED_SETTING};
 use status::Answer;
 
@@ -94,7 +94,8 @@ impl SqlRunner {
         };
         let writes = statements.iter().any(|(statement, _)| !statement.is_read_only);
         self.is_dirty.set(self.is_dirty.get() || writes);
-        self.apply(&settings(&self.catalog, who, request, &statements[0].0), limit)?;
+        self.apply(&settings(&self.catalog, who, request, &statements[0].0), limit)
+            .map_err(|error| about_role(who, error))?;
         let response = match self.answer(request.rest(), &statements, writes) {
             Ok(response) => response,
             Err(error) if error.is_fatal => return Err(error.into()),
@@ -111,7 +112,7 @@ impl SqlRunner {
         Ok(response)
     }
 
-    fn apply(&self, settings: &[(String, String)], limit: Duration) -> Result<()> {
+    fn apply(&self, settings: &[(String, String)], limit: Duration) -> Result<(), DbError> {
         let limit = [("statement_timeout".to_owned(), limit.as_millis().max(1).to_string())];
         let settings = || limit.iter().chain(settings);
         let calls = (0..settings().count()).map(|n| format!("set_config(${}, ${}, true)", 2 * n + 1, 2 * n + 2));
@@ -179,6 +180,15 @@ impl Runner for SqlRunner {
             self.connection.execute(&format!("rollback to start; {}; savepoint request", self.restore_sequences))?;
         }
         Ok(())
+    }
+}
+
+/// Outside Supabase, the role of a case that names nobody is seldom there.
+fn about_role(who: &Identity, error: DbError) -> Error {
+    match who.role.as_ref().filter(|role| error.code == "22023" && error.message.contains(&format!("\"{role}\""))) {
+        Some(role) => Error::input(format!("the case runs as `{role}`, and the database has no such role"))
+            .help("write `as: postgres`, or name one of its roles with `as: {role: NAME}`"),
+        None => error.into(),
     }
 }
 
