@@ -117,11 +117,12 @@ function inspect() {
   const children = row ? childLinks(row) : [];
   part("children").replaceChildren(...(children.length > 0 ? [html("h3", {}, "Children of this row")] : []), ...children);
   if (!row) return part("cell").replaceChildren();
-  const marks = row.marks.map((mark) => `${rows.table.columns[mark.column].name}: ${mark.reason}`);
+  const marks = row.violation
+    ? [`Breaks ${row.violation}`]
+    : row.marks.map((mark) => `${rows.table.columns[mark.column].name}: ${mark.reason}`);
   part("cell").replaceChildren(
     html("h3", {}, `Row ${row.position}${row.position < rows.table.existing ? ", there before seeding" : ""}`),
     html("pre", {}, row.cells[cursor.column] ?? "NULL"),
-    ...(row.violation ? [html("p", { class: "broken" }, `Breaks ${row.violation}`)] : []),
     ...marks.map((mark) => html("p", { class: markOf(row) }, mark)),
   );
 }
