@@ -1,9 +1,9 @@
 //! JSON as Postgres's `to_json` spells it, except where `json_populate_record` could not read that back.
 
-use super::scan::Special;
 use std::ops::Range;
 
 use super::literal::{self, Token};
+use super::scan::Special;
 use super::{Encoder, Layout, Orm, scan};
 use crate::rows::Row;
 use crate::schema::{Field, Table, Type};

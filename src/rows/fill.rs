@@ -89,6 +89,13 @@ impl Fill {
         })
     }
 
+    /// Whether its values come from a list.
+    pub fn is_choice(&self) -> bool {
+        matches!(self.ty.base(), Type::Bool | Type::Enum { .. })
+            || matches!(self.source, Some(Source::Weighted(_)))
+            || self.styled.as_ref().is_some_and(|styled| styled.ways.iter().all(|way| way.choices.is_some()))
+    }
+
     /// The maker of all its values, if there is just one.
     #[inline]
     pub fn only_maker(&self) -> Option<&Maker> {

@@ -105,7 +105,7 @@ impl Blueprint {
     }
 
     /// Whether the destination can make use of an existing row's key.
-    pub fn can_refer_to(&self, key: &str) -> bool {
+    fn can_refer_to(&self, key: &str) -> bool {
         self.resolves_stand_ins || !self.schema.stand_ins.contains_key(key)
     }
 }

@@ -77,6 +77,12 @@ impl<'a> TableRows<'a> {
         }
     }
 
+    /// The mode's changes, unless the rows are wanted without them.
+    #[inline]
+    fn overlay(self) -> Option<&'a dyn Overlay> {
+        self.blueprint.overlay.as_deref().filter(|_| self.form != Form::Valid)
+    }
+
     fn has_row(self, number: u64, row: &Row) -> bool {
         self.cursor().row(number).is_ok_and(|own| self.columns().iter().all(|&it| own.bytes(it) == row.bytes(it)))
     }
@@ -171,9 +177,8 @@ impl Cursor<'_> {
     fn sheet_of(&mut self, numbers: Range<u64>) -> &[Row] {
         let (rows, plan) = (self.rows, self.rows.plan());
         let positions = plan.existing + numbers.start..plan.existing + numbers.end.min(rows.len());
-        let is_overlaid = rows.blueprint.overlay.is_some() && rows.form != Form::Valid;
         // The first row of a tail may be the first generated one, for which shortcuts do not hold.
-        if is_overlaid || positions.start <= plan.head.len() as u64 {
+        if rows.overlay().is_some() || positions.start <= plan.head.len() as u64 {
             return &[];
         }
         let Some(sheet) = self.sheet.get_or_insert_with(|| Sheet::new(plan)) else { return &[] };
@@ -195,9 +200,9 @@ impl Cursor<'_> {
     /// The row, with the positions of its parents.
     #[inline]
     pub fn record(&mut self, number: u64) -> Result<&Record> {
-        match self.rows.blueprint.overlay.as_deref() {
-            Some(overlay) if self.rows.form != Form::Valid => self.overlaid(number, overlay),
-            _ => self.valid_record(number),
+        match self.rows.overlay() {
+            Some(overlay) => self.overlaid(number, overlay),
+            None => self.valid_record(number),
         }
     }
 

@@ -66,6 +66,12 @@ impl TableRules {
     pub fn conditions_on(&self, column: usize) -> impl Iterator<Item = &Condition> {
         self.conditions.iter().filter(move |condition| condition.columns.contains(&column))
     }
+
+    /// What each condition on this column alone allows.
+    pub fn own_ways(&self, column: usize) -> impl Iterator<Item = Ways> {
+        let own = self.conditions_on(column).filter(|condition| condition.columns.len() == 1);
+        own.map(move |condition| Narrower::new(column, &NO_CELLS, None).ways(condition).0)
+    }
 }
 
 /// Compiles an expression whose names are the table's columns, each in the slot of its position.

@@ -63,9 +63,7 @@ impl Drafter<'_> {
     }
 
     pub(super) fn is_referred_to(&self, column: usize) -> bool {
-        self.problem.children[self.at]
-            .iter()
-            .any(|&(child, at)| self.problem.references[child][at].parent_columns.contains(&column))
+        self.problem.referrers(self.at, column).next().is_some()
     }
 
     fn draft(&self, fill: Fill) -> Draft {
@@ -85,10 +83,8 @@ impl Drafter<'_> {
             });
             hints.extend(identities.flat_map(|reference| &reference.columns));
         }
-        let is_choice = matches!(column.ty.base(), Type::Bool | Type::Enum { .. })
-            || matches!(fill.source, Some(Source::Weighted(_)))
-            || fill.styled.as_ref().is_some_and(|styled| styled.ways.iter().all(|way| way.choices.is_some()));
-        let decides = is_choice && self.problem.rules[self.at].conditions_on(at).any(|rule| rule.columns.len() > 1);
+        let decides =
+            fill.is_choice() && self.problem.rules[self.at].conditions_on(at).any(|rule| rule.columns.len() > 1);
         let is_id =
             self.problem.is_unique(self.at, &[at]) && matches!(column.ty.base(), Type::Uuid | Type::Integer { .. });
         Draft {
@@ -181,22 +177,14 @@ impl Drafter<'_> {
         if let Some(prefix) = self.problem.recipe.prefix.clone().filter(|_| is_unique_text) {
             preferences.push(vec![Limits { prefix, ..Limits::default() }]);
         }
-        for &(child, reference) in &self.problem.children[self.at] {
-            let reference = &self.problem.references[child][reference];
-            let Some(theirs) =
-                reference.parent_columns.iter().position(|&column| column == at).map(|part| reference.columns[part])
-            else {
-                continue;
-            };
+        for (child, theirs) in self.problem.referrers(self.at, at) {
             let their_type = self.problem.table(child).columns[theirs].ty.base();
             if let Type::Text { max: Some(max), .. } = their_type {
                 preferences.push(vec![Limits { max_length: Some(*max), ..Limits::default() }]);
             }
-            let mut narrower = Narrower::new(theirs, &NO_CELLS, None);
-            let rules = self.problem.rules[child].conditions_on(theirs).filter(|rule| rule.columns.len() == 1);
             // A child that wants one kind of parent is no reason to make only that kind.
             preferences.extend(
-                rules.map(|rule| narrower.ways(rule).0).filter(|ways| ways.iter().all(|way| way.choices.is_none())),
+                self.problem.rules[child].own_ways(theirs).filter(|ways| ways.iter().all(|way| way.choices.is_none())),
             );
         }
         preferences

@@ -99,12 +99,10 @@ impl<'a> Head<'a, '_> {
 
     /// Whether the migrations' rows are the whole list, rather than a system row among others to come.
     fn is_lookup(&self) -> bool {
-        let is_usable =
-            |cell: &String| self.problem.target.resolves_stand_ins || !self.problem.schema.stand_ins.contains_key(cell);
         let is_needed = !self.problem.children[self.at].is_empty();
         let rows = &self.problem.table(self.at).existing.rows;
         is_lookup(self.problem, self.at, 0)
-            && (!is_needed || (!rows.is_empty() && rows.iter().flatten().flatten().all(is_usable)))
+            && (!is_needed || (!rows.is_empty() && !self.problem.has_unusable_keys(self.at)))
     }
 
     fn slots(&self, min: u64, max: u64) -> Slots {

@@ -6,8 +6,7 @@ use super::head::Pins;
 use super::problem::Problem;
 use crate::expr::Value;
 use crate::rows::parts::{Fill, Program, Step};
-use crate::rules::{NO_CELLS, Narrower};
-use crate::schema::Type;
+use crate::rules::{NO_CELLS, text_of};
 
 /// How many foreign keys a demand is passed up through.
 const FURTHEST: usize = 3;
@@ -44,21 +43,14 @@ impl Demands {
 
 /// Whether the column's values come from no list, counter or seed file.
 fn is_open(fill: &Fill) -> bool {
-    let is_listed = matches!(fill.ty.base(), Type::Bool | Type::Enum { .. })
-        || fill.styled.as_ref().is_none_or(|styled| styled.ways.iter().all(|way| way.choices.is_some()));
-    !is_listed && fill.source.is_none() && fill.wish.is_none()
+    fill.styled.is_some() && !fill.is_choice() && fill.source.is_none() && fill.wish.is_none()
 }
 
 fn demanded(problem: &Problem<'_>, table: usize, column: usize, reach: usize) -> Vec<String> {
     let mut values = Vec::new();
-    for &(child, reference) in problem.children[table].iter().filter(|(child, _)| *child != table && reach > 0) {
-        let reference = &problem.references[child][reference];
-        if let Some(part) = reference.parent_columns.iter().position(|&it| it == column) {
-            let theirs = reference.columns[part];
-            values.extend(
-                only_values(problem, child, theirs).unwrap_or_else(|| demanded(problem, child, theirs, reach - 1)),
-            );
-        }
+    for (child, theirs) in problem.referrers(table, column).filter(|(child, _)| *child != table && reach > 0) {
+        values
+            .extend(only_values(problem, child, theirs).unwrap_or_else(|| demanded(problem, child, theirs, reach - 1)));
     }
     let ty = &problem.table(table).columns[column].ty;
     values.retain(|value| Value::parse(value, ty).is_ok());
@@ -72,13 +64,8 @@ fn demanded(problem: &Problem<'_>, table: usize, column: usize, reach: usize) ->
 fn only_values(problem: &Problem<'_>, table: usize, column: usize) -> Option<Vec<String>> {
     let rules = &problem.rules[table];
     if let Some(expr) = &rules.generated[column] {
-        let mut text = Vec::new();
-        expr.eval(&NO_CELLS).ok()?.write(&problem.table(table).columns[column].ty, &mut text).ok()?;
-        return Some(vec![String::from_utf8(text).ok()?]);
+        return Some(vec![text_of(&expr.eval(&NO_CELLS).ok()?, &problem.table(table).columns[column].ty)?]);
     }
-    let mut narrower = Narrower::new(column, &NO_CELLS, None);
-    rules.conditions_on(column).filter(|rule| rule.columns.len() == 1).find_map(|rule| {
-        let lists: Option<Vec<_>> = narrower.ways(rule).0.into_iter().map(|way| way.choices).collect();
-        lists.map(|lists| lists.concat())
-    })
+    let lists: Vec<_> = rules.own_ways(column).find_map(|ways| ways.into_iter().map(|way| way.choices).collect())?;
+    Some(lists.concat())
 }

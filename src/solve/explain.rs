@@ -66,12 +66,8 @@ pub fn shortfall(head: &Head<'_, '_>, obstacle: Obstacle) -> Shortfall {
         .or(involved.next())
         .map(|reference| reference.parent);
     let is_barren = parent.is_some_and(|parent| parent != at && head.blueprint().plans[parent].len == 0);
-    let has_random_keys = |parent: usize| {
-        let mut cells = problem.table(parent).existing.rows.iter().flatten().flatten();
-        cells.any(|cell| !head.blueprint().can_refer_to(cell))
-    };
     let way_out = match (obstacle, parent) {
-        (Obstacle::Parent { .. }, Some(parent)) if has_random_keys(parent) => format!(
+        (Obstacle::Parent { .. }, Some(parent)) if problem.has_unusable_keys(parent) => format!(
             "write SQL or use `seed load`; a data file cannot name the random keys that migrations give {}",
             problem.table(parent).id()
         ),

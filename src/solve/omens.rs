@@ -3,7 +3,6 @@
 use super::naming;
 use super::steps::Drafter;
 use crate::rows::parts::Omen;
-use crate::rules::{NO_CELLS, Narrower};
 use crate::schema::Type;
 
 /// States in which a row leaves the usual course. They follow from no earlier state, and lead to no later one.
@@ -52,9 +51,7 @@ impl Drafter<'_> {
         if let Type::Enum { labels, .. } = self.table.columns[at].ty.base() {
             return Some(labels.to_vec());
         }
-        let mut narrower = Narrower::new(at, &NO_CELLS, None);
-        let mut rules = self.problem.rules[self.at].conditions_on(at).filter(|rule| rule.columns.len() == 1);
-        rules.find_map(|rule| narrower.ways(rule).0.into_iter().find_map(|way| way.choices))
+        self.problem.rules[self.at].own_ways(at).flatten().find_map(|way| way.choices)
     }
 }
 

@@ -123,6 +123,21 @@ impl<'a> Problem<'a> {
         })
     }
 
+    /// Each child, with its column, that refers to this column.
+    pub fn referrers(&self, table: usize, column: usize) -> impl Iterator<Item = (usize, usize)> {
+        self.children[table].iter().filter_map(move |&(child, at)| {
+            let reference = &self.references[child][at];
+            let part = reference.parent_columns.iter().position(|&it| it == column)?;
+            Some((child, reference.columns[part]))
+        })
+    }
+
+    /// Whether the table already holds random keys that the destination cannot look up.
+    pub fn has_unusable_keys(&self, table: usize) -> bool {
+        let mut cells = self.table(table).existing.rows.iter().flatten().flatten();
+        !self.target.resolves_stand_ins && cells.any(|cell| self.schema.stand_ins.contains_key(cell))
+    }
+
     fn compile_rules(&self, at: usize) -> TableRules {
         let table = self.table(at);
         let mut rules = TableRules::compile(table, self.context());

@@ -3,10 +3,10 @@
 //! The CLIs wrap a file in a transaction of their own, prepare statements before running any, and share one connection
 //! between files. So there is no `BEGIN`, `COPY` or helper object here, and every setting is put back.
 
-use crate::format::scan::Special;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Inserts, Options, Script, Triggers, Values, ddl, migrated_rows};
+use crate::format::scan::Special;
 use crate::format::{Encoder, Layout, scan};
 use crate::modes;
 use crate::rows::{Blueprint, Row, TableRows};
